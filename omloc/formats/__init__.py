@@ -1,0 +1,1 @@
+"""Reading points and specs; writing reports, plots and model files."""

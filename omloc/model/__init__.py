@@ -1,0 +1,1 @@
+"""Points, norms, objectives, regions and results. Imports nothing else of omloc."""

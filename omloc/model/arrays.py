@@ -1,0 +1,12 @@
+"""Array type names and the rounding unit."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.floating[Any]]
+Ints = NDArray[np.integer[Any]]
+Bools = NDArray[np.bool_]
+
+EPS = float(np.finfo(np.float64).eps)

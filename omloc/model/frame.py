@@ -1,0 +1,38 @@
+"""The change of origin and unit that is made once on the way in and undone once on the way out."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from omloc.model.arrays import Floats
+from omloc.model.polynomial import Polynomial
+
+
+def power_of_two(size: float) -> float:
+    """The power of two in [size, 2 size), or 1 for zero. Scaling by it does not round."""
+    return float(2.0 ** np.ceil(np.log2(size))) if size > 0 else 1.0
+
+
+@dataclass(frozen=True, eq=False)
+class Frame:
+    """user position = centre + length * inner position; user objective = value * inner objective.
+
+    Engines always minimise, so `value` is negative for a maximisation.
+    """
+
+    centre: Floats
+    length: float = 1.0
+    value: float = 1.0
+
+    def inward(self, positions: Floats) -> Floats:
+        return (positions - self.centre) / self.length
+
+    def outward(self, positions: Floats) -> Floats:
+        return self.centre + self.length * positions
+
+    def coordinate_images(self) -> dict[int, Polynomial]:
+        """Each user coordinate as a polynomial in the inner one."""
+        return {
+            j: Polynomial.constant(float(centre)) + Polynomial.variable(j).times(self.length)
+            for j, centre in enumerate(self.centre)
+        }

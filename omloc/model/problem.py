@@ -1,0 +1,154 @@
+"""A location problem: points, a way to measure distance, an objective and a region."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from omloc.model import sphere
+from omloc.model.arrays import Floats
+from omloc.model.frame import Frame, power_of_two
+from omloc.model.norms import Norm
+from omloc.model.objectives import Objective
+from omloc.model.region import Region
+
+_SAMPLE = 4096
+_FEW_COORDINATES = 8
+_FLOOR_SHARE = 1e-3
+
+
+def unit_weights(n: int) -> Floats:
+    """n ones that take no memory."""
+    return np.broadcast_to(1.0, n)
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """`points` is (n, d), with n = 0 for the general problem, and `weights` is (n,).
+
+    If `on_sphere`, positions are (longitude, latitude) and distances great-circle kilometres.
+    """
+
+    name: str
+    points: Floats
+    weights: Floats
+    objective: Objective
+    region: Region
+    norm: Norm = Norm()
+    on_sphere: bool = False
+
+    @property
+    def n(self) -> int:
+        return self.points.shape[0]
+
+    @property
+    def dimension(self) -> int:
+        return self.points.shape[1]
+
+    @property
+    def weighted(self) -> bool:
+        """False if the weights are `unit_weights`."""
+        return self.weights.strides != (0,)
+
+    @property
+    def is_convex(self) -> bool:
+        return self.objective.is_convex and self.region.is_convex and not self.on_sphere
+
+    @cached_property
+    def bounding_box(self) -> tuple[Floats, Floats]:
+        if self.dimension > _FEW_COORDINATES:
+            return self.points.min(axis=0), self.points.max(axis=0)
+        # NumPy reduces a few long columns much faster one by one.
+        columns = self.points.T
+        return np.array([column.min() for column in columns]), np.array([column.max() for column in columns])
+
+    @cached_property
+    def unit_vectors(self) -> Floats:
+        """(n, 3), on the sphere."""
+        return sphere.unit_vectors(self.points)
+
+    def distances(self, x: Floats) -> Floats:
+        """(..., d) -> (..., n), unweighted."""
+        if self.on_sphere:
+            return sphere.EARTH_RADIUS_KM * sphere.angles(
+                sphere.unit_vectors(x)[..., None, :], self.unit_vectors
+            )
+        return self.norm.lengths(self.points - x[..., None, :])
+
+    def values(self, x: Floats) -> Floats:
+        """(..., d) -> (...): the objective from its definition."""
+        return self.objective.value(self.distances(x), self.weights, x)
+
+    def value(self, x: Floats) -> float:
+        return float(self.values(x))
+
+    def within(self, lower: Floats, upper: Floats) -> "Problem":
+        narrowed = replace(self, region=self.region.within(lower, upper))
+        if "bounding_box" in self.__dict__:
+            narrowed.__dict__["bounding_box"] = self.bounding_box
+        return narrowed
+
+    @cached_property
+    def gap_floor(self) -> float:
+        """The size below which an objective counts as zero. It scales with the data.
+
+        The spread is a median and the weight a minimum, so that outliers cannot loosen the gap.
+        """
+        if self.objective.proportional_to_weights:
+            sample = replace(self, points=self._sample)
+            spreads = sample.distances(np.median(sample.points, axis=0))
+            spread = float(np.median(spreads[spreads > 0])) if spreads.any() else 1.0
+            weight = float(self.weights.min()) if self.weighted else 1.0
+            floor = self.objective.resolution(_FLOOR_SHARE * spread, weight, self.n)
+            if floor is not None:
+                return floor
+        shares = np.random.default_rng(0).random((32, self.dimension))
+        sizes = np.abs(
+            [self.value(x) for x in self.region.lower + shares * (self.region.upper - self.region.lower)]
+        )
+        sizes = sizes[np.isfinite(sizes) & (sizes > 0)]
+        return 10 * _FLOOR_SHARE * float(np.quantile(sizes, 0.25)) if sizes.size else _FLOOR_SHARE
+
+    def gap_unit(self, value: float) -> float:
+        """The absolute difference that is a gap of 1 at this objective value."""
+        return max(abs(value), self.gap_floor, 1e-300)
+
+    def gap(self, value: float, bound: float) -> float:
+        return max(value - bound, 0.0) / self.gap_unit(value) if np.isfinite(value) else np.inf
+
+    @property
+    def _sample(self) -> Floats:
+        return self.points[:: -(-self.n // _SAMPLE)]
+
+    def normalised(self) -> tuple["Problem", Frame]:
+        """The problem that engines see: points in [-1, 1]^d, weights in (0, 1], and the way back.
+
+        With few coordinates the points are stored column by column.
+        """
+        problem, weight_unit = self, 1.0
+        if self.weighted and self.objective.proportional_to_weights:
+            kept, weight_unit = self.weights > 0, power_of_two(float(self.weights.max()))
+            if not kept.all():
+                objective = self.objective.keeping(kept)
+                problem = replace(
+                    self, points=self.points[kept], weights=self.weights[kept], objective=objective
+                )
+            problem = replace(problem, weights=problem.weights / weight_unit)
+        frame, points = problem._centred()
+        objective, unit = problem.objective.inward(frame)
+        inner = replace(problem, points=points, objective=objective, region=self.region.inward(frame))
+        return inner, replace(frame, value=unit * weight_unit * (-1 if objective.maximised else 1))
+
+    def _centred(self) -> tuple[Frame, Floats]:
+        if self.on_sphere or (self.n == 0 and not self.region.has_finite_box):
+            return Frame(np.zeros(self.dimension)), self.points
+        if self.n == 0:
+            lower, upper = self.region.lower, self.region.upper
+            return Frame((lower + upper) / 2, power_of_two(float((upper - lower).max()) / 2)), self.points
+        # The median keeps the digits of the bulk of the points when a few lie very far away.
+        centre = np.median(self._sample, axis=0)
+        points = np.array(self.points, order="F" if self.dimension <= _FEW_COORDINATES else "C")
+        points -= centre
+        length = power_of_two(max(-float(points.min()), float(points.max())))
+        points /= length
+        return Frame(centre, length), points

@@ -1,0 +1,172 @@
+"""What a solve returns, in the user's units, and its JSON form."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field, fields
+from enum import StrEnum
+from typing import Any
+
+from omloc.model.demand import Columns
+from omloc.model.errors import InputError
+
+FORMAT_VERSION = 1
+
+Position = tuple[float, ...]
+Box = tuple[tuple[float, float], ...]
+"""One (low, high) pair per coordinate."""
+
+
+class Status(StrEnum):
+    OPTIMAL = "optimal"
+    BOUNDED = "bounded"
+    LIMIT = "limit"
+    INFEASIBLE = "infeasible"
+
+    @property
+    def exit_code(self) -> int:
+        return {Status.LIMIT: 4, Status.INFEASIBLE: 3}.get(self, 0)
+
+
+class RegionKind(StrEnum):
+    """The set over which the answer is claimed."""
+
+    EVERYWHERE = "everywhere"
+    GIVEN = "given"
+    BOUNDING_BOX = "bounding_box"
+
+
+@dataclass(frozen=True)
+class RelaxationReport:
+    """The relaxation's own figures. From `solver` on they are None where it was built and not solved."""
+
+    formulation: str
+    order: int
+    rows: int
+    cols: int
+    nonzero_percent: float
+    blocks: dict[int, int]
+    presolved: bool
+    box: Box
+    solver: str | None = None
+    value: float | None = None
+    bound: float | None = None
+    location: Position | None = None
+    eps_obj: float | None = None
+    seconds: float | None = None
+    iterations: int | None = None
+    stop: str | None = None
+    flat: bool | None = None
+    rank: int | None = None
+
+    def to_dict(self) -> dict[str, Any]:
+        return _plain(asdict(self))
+
+
+@dataclass(frozen=True)
+class SearchReport:
+    """The direct search's own figures."""
+
+    method: str
+    objective: float | None
+    bound: float | None
+    steps: int
+    seconds: float
+
+
+@dataclass(frozen=True)
+class Result:
+    """`location` is None without a feasible point. A maximisation has `upper_bound`, not `lower_bound`."""
+
+    status: Status
+    problem: str
+    n: int
+    dimension: int
+    location: Position | None = None
+    objective: float | None = None
+    lower_bound: float | None = None
+    upper_bound: float | None = None
+    gap: float | None = None
+    seconds: float = 0.0
+    warnings: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()
+    maximised: bool = False
+    parameters: dict[str, Any] = field(default_factory=dict)
+    norm: str = "2"
+    metric: str = "planar"
+    region: RegionKind = RegionKind.EVERYWHERE
+    box: Box | None = None
+    """The finite box that was searched."""
+    minimisers: tuple[Position, ...] = ()
+    """Every distinct point found whose objective meets the bound."""
+    radius: float | None = None
+    inner_radius: float | None = None
+    outer_radius: float | None = None
+    columns: Columns | None = None
+    search: SearchReport | None = None
+    relaxation: RelaxationReport | None = None
+
+    @property
+    def bound(self) -> float | None:
+        return self.upper_bound if self.maximised else self.lower_bound
+
+    def to_dict(self) -> dict[str, Any]:
+        """Plain data for strict JSON: what is not finite becomes None."""
+        data = {"format_version": FORMAT_VERSION, **asdict(self)}
+        del data["lower_bound" if self.maximised else "upper_bound"]
+        for name in ("radius", "inner_radius", "outer_radius"):
+            if data[name] is None:
+                del data[name]
+        return _plain(data)
+
+    @classmethod
+    def from_dict(cls, data: Mapping[str, Any]) -> "Result":
+        if data.get("format_version") != FORMAT_VERSION:
+            raise InputError(
+                f"result format {data.get('format_version')} is not known to this omloc; upgrade it"
+            )
+        values = _known(cls, data)
+        values["status"], values["region"] = (
+            Status(data["status"]),
+            RegionKind(data.get("region", "everywhere")),
+        )
+        for name, kind in (("columns", Columns), ("search", SearchReport), ("relaxation", RelaxationReport)):
+            if data.get(name) is not None:
+                part = _known(kind, data[name])
+                if "blocks" in part:
+                    part["blocks"] = {int(size): number for size, number in part["blocks"].items()}
+                values[name] = kind(**part)
+        return cls(**values)
+
+
+@dataclass(frozen=True)
+class Evaluation:
+    """An existing site beside the optimum. `excess` is how much worse the site is."""
+
+    at: Position
+    objective: float
+    feasible: bool
+    excess: float | None
+    excess_percent: float | None
+    optimum: Result
+
+    def to_dict(self) -> dict[str, Any]:
+        data = {item.name: getattr(self, item.name) for item in fields(self)}
+        return _plain({"format_version": FORMAT_VERSION, **data, "optimum": self.optimum.to_dict()})
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {str(key): _plain(entry) for key, entry in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(entry) for entry in value]
+    if isinstance(value, float):
+        return float(value) if math.isfinite(value) else None
+    return str(value) if isinstance(value, StrEnum) else value
+
+
+def _known(kind: Any, data: Mapping[str, Any]) -> dict[str, Any]:
+    return {item.name: _tuples(data[item.name]) for item in fields(kind) if item.name in data}
+
+
+def _tuples(value: Any) -> Any:
+    return tuple(map(_tuples, value)) if isinstance(value, list) else value

@@ -1,0 +1,1 @@
+"""Direct search in the d coordinates: a convex method, branch and bound, and local polish."""
