@@ -11,6 +11,14 @@ from omloc.model.arrays import Floats, Ints
 _MOST_RUNS_TO_PARTITION = 4
 
 
+def kth_largest(values: Floats, k: int) -> Floats:
+    """(..., n) -> (..., 1)."""
+    n = values.shape[-1]
+    if k in (1, n):
+        return (values.max if k == 1 else values.min)(axis=-1, keepdims=True)
+    return np.partition(values, n - k, axis=-1)[..., n - k, None].copy()
+
+
 @dataclass(frozen=True, eq=False)
 class Lambda:
     """Run j has `values[j]` on the ranks `ends[j-1] + 1 .. ends[j]`. Neighbouring runs differ."""
@@ -22,16 +30,16 @@ class Lambda:
     def from_runs(cls, values: ArrayLike, lengths: ArrayLike = 1) -> "Lambda":
         levels, sizes = np.broadcast_arrays(np.asarray(values, dtype=float), np.asarray(lengths))
         levels, ends = levels[sizes > 0], np.cumsum(sizes[sizes > 0])
-        last = np.append(levels[1:] != levels[:-1], True)
+        last = np.append(levels[1:] != levels[:-1], True)[: len(levels)]
         return cls(levels[last], ends[last])
 
     @property
     def n(self) -> int:
         return int(self.ends[-1])
 
-    @property
+    @cached_property
     def lengths(self) -> Ints:
-        return np.diff(self.ends, prepend=0)
+        return self.ends - np.concatenate([[0], self.ends[:-1]])
 
     @cached_property
     def dense(self) -> Floats:
@@ -52,16 +60,70 @@ class Lambda:
     def nonincreasing(self) -> bool:
         return bool((np.diff(self.values) <= 0).all())
 
+    @property
+    def never_negative(self) -> bool:
+        """True if no partial sum is negative: then neither is the ordered sum of any distances."""
+        return bool((np.cumsum(self.values * self.lengths) >= 0).all())
+
+    def split(self) -> tuple["Lambda", "Lambda"]:
+        """Non-increasing, non-negative (plus, minus) with self = plus - minus: convex minus convex."""
+        deltas = self.values - np.append(self.values[1:], 0.0)
+        plus, minus = (np.cumsum(np.maximum(sign * deltas, 0)[::-1])[::-1] for sign in (1, -1))
+        return Lambda.from_runs(plus, self.lengths), Lambda.from_runs(minus, self.lengths)
+
+    def by_rank(self, values: Floats) -> Floats:
+        """(..., n) -> (..., n): the lambda that falls to each value. Ties may share theirs evenly."""
+        if len(self.values) > _MOST_RUNS_TO_PARTITION:
+            assigned = np.empty(values.shape)
+            np.put_along_axis(assigned, np.argsort(values, axis=-1), self.dense[::-1], axis=-1)
+            return assigned
+        assigned = np.full(values.shape, self.values[-1])
+        for k, delta in zip(self.ends[:-1], self.values[:-1] - self.values[1:], strict=True):
+            threshold = kth_largest(values, k)
+            top = values >= threshold
+            if np.count_nonzero(top) == k * threshold.size:
+                assigned += delta * top
+            else:
+                above, tied = values > threshold, values == threshold
+                share = (k - above.sum(axis=-1, keepdims=True)) / tied.sum(axis=-1, keepdims=True)
+                assigned += delta * (above + share * tied)
+        return assigned
+
+    def possible_runs(self, low: Floats, high: Floats) -> tuple[Ints, Ints]:
+        """For n values known to lie in [low, high]: the first and last run that each can fall into."""
+        cuts = self.ends[:-1]
+        if len(cuts) >= _MOST_RUNS_TO_PARTITION:
+            first = np.searchsorted(np.sort(-low)[cuts - 1], -high, side="left")
+            return first, np.searchsorted(np.sort(-high)[cuts], -low, side="right")
+        first, last = np.zeros(self.n, dtype=np.int8), np.zeros(self.n, dtype=np.int8)
+        for k in cuts:
+            first += high < kth_largest(low, k)
+            last += low <= kth_largest(high, k + 1)
+        return first, last
+
+    def without(self, runs: Ints) -> "Lambda":
+        """The vector left when one rank is taken from each listed run."""
+        return Lambda.from_runs(self.values, self.lengths - np.bincount(runs, minlength=len(self.values)))
+
     def first(self, n: int) -> "Lambda":
         """The vector cut after rank n."""
         return Lambda.from_runs(self.values, np.diff(np.minimum(self.ends, n), prepend=0))
+
+    @cached_property
+    def _weighs_extremes_only(self) -> bool:
+        return (
+            len(self.values) <= 3
+            and not ((self.values != 0) & (self.lengths > 1)).any()
+            and not self.values[1:-1].any()
+        )
 
     def ordered_sum(self, values: Floats) -> Floats:
         """(..., n) -> (...): the sum of lambda times the values in decreasing order."""
         if len(self.values) == 1:
             return self.values[0] * values.sum(axis=-1)
-        if len(self.values) == 2 and self.ends[0] == 1 and self.values[1] == 0:
-            return self.values[0] * values.max(axis=-1)
+        if self._weighs_extremes_only:
+            largest = self.values[0] * values.max(axis=-1)
+            return largest + self.values[-1] * values.min(axis=-1) if self.values[-1] else largest
         if len(self.values) > _MOST_RUNS_TO_PARTITION:
             return np.sort(values, axis=-1) @ self.dense[::-1].copy()
         starts = self.n - self.ends[::-1]

@@ -22,6 +22,12 @@ def unit_weights(n: int) -> Floats:
     return np.broadcast_to(1.0, n)
 
 
+def _median(values: Floats) -> Floats:
+    # np.median imports numpy.ma, which takes longer than a small solve.
+    ordered = np.sort(values, axis=0)
+    return (ordered[(len(values) - 1) // 2] + ordered[len(values) // 2]) / 2
+
+
 @dataclass(frozen=True, eq=False)
 class Problem:
     """`points` is (n, d), with n = 0 for the general problem, and `weights` is (n,).
@@ -89,17 +95,23 @@ class Problem:
         return narrowed
 
     @cached_property
+    def spread(self) -> float:
+        """A typical distance: the median one from the points' middle, or without points the box's size."""
+        if self.n == 0:
+            return float((self.region.upper - self.region.lower).max()) / 2 or 1.0
+        sample = replace(self, points=self._sample)
+        distances = sample.distances(_median(sample.points))
+        return float(_median(distances[distances > 0])) if distances.any() else 1.0
+
+    @cached_property
     def gap_floor(self) -> float:
         """The size below which an objective counts as zero. It scales with the data.
 
         The spread is a median and the weight a minimum, so that outliers cannot loosen the gap.
         """
         if self.objective.proportional_to_weights:
-            sample = replace(self, points=self._sample)
-            spreads = sample.distances(np.median(sample.points, axis=0))
-            spread = float(np.median(spreads[spreads > 0])) if spreads.any() else 1.0
             weight = float(self.weights.min()) if self.weighted else 1.0
-            floor = self.objective.resolution(_FLOOR_SHARE * spread, weight, self.n)
+            floor = self.objective.resolution(_FLOOR_SHARE * self.spread, weight, self.n)
             if floor is not None:
                 return floor
         shares = np.random.default_rng(0).random((32, self.dimension))
@@ -146,7 +158,7 @@ class Problem:
             lower, upper = self.region.lower, self.region.upper
             return Frame((lower + upper) / 2, power_of_two(float((upper - lower).max()) / 2)), self.points
         # The median keeps the digits of the bulk of the points when a few lie very far away.
-        centre = np.median(self._sample, axis=0)
+        centre = _median(self._sample)
         points = np.array(self.points, order="F" if self.dimension <= _FEW_COORDINATES else "C")
         points -= centre
         length = power_of_two(max(-float(points.min()), float(points.max())))

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from omloc.model.arrays import Floats
-from omloc.model.polynomial import Polynomial
+from omloc.model.polynomial import Polynomial, interval_product
 
 ONE = Polynomial.constant(1)
 
@@ -15,6 +15,30 @@ ONE = Polynomial.constant(1)
 class Quotient:
     numerator: Polynomial
     denominator: Polynomial = ONE
+
+    def interval(self, lower: Floats, upper: Floats) -> tuple[Floats, Floats]:
+        """Bounds over boxes (..., variables); infinite where the denominator may not be positive."""
+        top = self.numerator.interval(lower, upper)
+        return _divided(top, self.denominator.interval(lower, upper)) if self.denominator.degree else top
+
+    def slope_interval(self, index: int, lower: Floats, upper: Floats) -> tuple[Floats, Floats]:
+        """Bounds on one partial derivative, (p' - q' p / q) / q."""
+        zero = Polynomial({})
+        low, high = self.numerator.partials.get(index, zero).interval(lower, upper)
+        if not self.denominator.degree:
+            return low, high
+        with np.errstate(invalid="ignore"):
+            least, most = interval_product(
+                *self.interval(lower, upper),
+                *self.denominator.partials.get(index, zero).interval(lower, upper),
+            )
+        return _divided((low - most, high - least), self.denominator.interval(lower, upper))
+
+
+def _divided(top: tuple[Floats, Floats], bottom: tuple[Floats, Floats]) -> tuple[Floats, Floats]:
+    with np.errstate(divide="ignore", invalid="ignore"):
+        low, high = interval_product(*top, 1 / bottom[1], 1 / bottom[0])
+    return np.where(bottom[0] > 0, low, -np.inf), np.where(bottom[0] > 0, high, np.inf)
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,3 +120,22 @@ class Rational:
         """(..., variables) -> (...)."""
         with np.errstate(divide="ignore", invalid="ignore"):
             return np.sum([q.numerator(points) / q.denominator(points) for q in self.quotients], axis=0)
+
+    def gradient(self, points: Floats) -> Floats:
+        """(..., variables) -> (..., variables)."""
+        slopes = np.zeros(points.shape)
+        with np.errstate(divide="ignore", invalid="ignore"):
+            for q in self.quotients:
+                top, bottom = q.numerator(points)[..., None], q.denominator(points)[..., None]
+                slopes += (
+                    q.numerator.gradient(points) - top / bottom * q.denominator.gradient(points)
+                ) / bottom
+        return slopes
+
+    def interval(self, lower: Floats, upper: Floats) -> tuple[Floats, Floats]:
+        low, high = np.sum([q.interval(lower, upper) for q in self.quotients], axis=0)
+        return low, high
+
+    def slope_interval(self, index: int, lower: Floats, upper: Floats) -> tuple[Floats, Floats]:
+        low, high = np.sum([q.slope_interval(index, lower, upper) for q in self.quotients], axis=0)
+        return low, high

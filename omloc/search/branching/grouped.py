@@ -1,0 +1,144 @@
+"""A first sweep over very many Euclidean points, with equal groups of neighbours standing in for them.
+
+Let y be the weighted distance of a group's member, D that of its centroid, and v the variance of the
+weighted offsets. By Jensen's inequality centroids underestimate every S_k. For the half that is
+subtracted, S_k <= k t + sum max(y - t, 0), and for t >= 0 a group's mean of max(y - t, 0) is at most
+(sqrt(D^2 + v) - t + sqrt((D - t)^2 + v)) / 2. Both errors are of second order in a group's size.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from omloc.model.arrays import Bools, Floats, Ints
+from omloc.model.lambdas import Lambda, kth_largest
+from omloc.model.objectives import OrderedMedian
+from omloc.model.problem import Problem
+from omloc.search.branching.landscape import Cells, Landscape, Minorants
+from omloc.search.cloud import Cloud
+
+_LEAST_POINTS = 20_000
+_MOST_LOSS_STEPS = 4
+_LEAST_GROUPS_PER_TAIL = 20
+
+
+def _group_size(n: int) -> int:
+    return int(np.sqrt(n) / 8)
+
+
+def suits_grouping(problem: Problem) -> bool:
+    """Not where a few extreme points decide, as in the range: dropping points serves there."""
+    if (
+        not isinstance(problem.objective, OrderedMedian)
+        or problem.norm.ratio != 2
+        or problem.n < _LEAST_POINTS
+    ):
+        return False
+    ranks, deltas = problem.objective.lambdas.steps
+    tails = np.minimum(ranks, problem.n - ranks)[ranks < problem.n]
+    wide = len(tails) > _MOST_LOSS_STEPS or (tails >= _LEAST_GROUPS_PER_TAIL * _group_size(problem.n)).all()
+    return bool(wide and (deltas < 0).sum() <= _MOST_LOSS_STEPS and problem.dimension <= 3)
+
+
+def _neighbours_together(keys: list[Floats], size: int) -> Ints:
+    """An order in which each `size` points in a row are close in every key: slabs, then strips, and so on."""
+    order = np.arange(len(keys[0]))
+    per_key = int(np.ceil((len(order) / size) ** (1 / len(keys))))
+    for depth, key in enumerate(keys):
+        length = size * per_key ** (len(keys) - depth)
+        values = key[order]
+        for start in range(0, len(order), length):
+            part = slice(start, start + length)
+            order[part] = order[part][np.argsort(values[part])]
+    return order
+
+
+@dataclass(frozen=True, eq=False)
+class GroupedLandscape(Landscape):
+    """Per group, v(x) = scatter + 2 drift . x + unevenness |x|^2. `leftovers` fill no whole group."""
+
+    cloud: Cloud
+    weights: Floats
+    scatter: Floats
+    drift: Floats
+    unevenness: Floats
+    leftovers: Cloud
+    leftover_weights: Floats
+    members: int
+    plus: Lambda
+    minus: Lambda
+
+    @classmethod
+    def of(cls, problem: Problem) -> "GroupedLandscape":
+        assert isinstance(problem.objective, OrderedMedian)
+        members = _group_size(problem.n)
+        keys = [*problem.points.T, *([problem.weights] if problem.weighted else [])]
+        order, rest = np.split(_neighbours_together(keys, members), [problem.n // members * members])
+        weights = problem.weights[order].reshape(-1, members)
+        moments = problem.points.T.take(order, axis=1).reshape(problem.dimension, -1, members) * weights
+        mean_weights, mean_moments = weights.mean(axis=1), moments.mean(axis=2)
+        weights -= mean_weights[:, None]
+        moments -= mean_moments[:, :, None]
+        plus, minus = problem.objective.lambdas.split()
+        return cls(
+            problem,
+            Cloud(mean_moments / mean_weights, problem.norm),
+            mean_weights,
+            (moments**2).mean(axis=2).sum(axis=0),
+            -(moments * weights).mean(axis=2),
+            (weights**2).mean(axis=1),
+            Cloud(problem.points[rest].T, problem.norm),
+            problem.weights[rest],
+            members,
+            Lambda.from_runs(plus.dense[: len(order)].reshape(-1, members).sum(axis=1)),
+            minus,
+        )
+
+    @property
+    def size(self) -> int:
+        return self.cloud.size
+
+    def _variances(self, x: Floats) -> Floats:
+        if not self.problem.weighted:
+            return self.scatter
+        return np.maximum(
+            self.scatter + 2 * x @ self.drift + (x**2).sum(axis=-1)[..., None] * self.unevenness, 0
+        )
+
+    def _losses(self, x: Floats, distances: Floats) -> Floats:
+        """An upper bound (...) on the subtracted half at x (..., d)."""
+        values, variances = distances * self.weights, self._variances(x)
+        others = self.leftovers.lengths(self.leftovers.offsets(x)) * self.leftover_weights
+        means, losses = np.sqrt(values**2 + variances).sum(axis=-1), np.zeros(x.shape[:-1])
+        for k, delta in zip(*self.minus.steps, strict=True):
+            if k == self.problem.n:
+                losses += delta * (self.members * means + others.sum(axis=-1))
+                continue
+            level = kth_largest(values, min(-(-k // self.members), self.size))
+            hinges = (
+                means - self.size * level[..., 0] + np.sqrt((values - level) ** 2 + variances).sum(axis=-1)
+            ) / 2
+            losses += delta * (
+                k * level[..., 0] + self.members * hinges + np.maximum(others - level, 0).sum(axis=-1)
+            )
+        return losses * (1 + 1e-10)
+
+    def over(self, cells: Cells) -> Minorants:
+        losses = self._losses(cells.vertices, cells.vertex_distances(self.cloud))
+
+        def tight_at(chosen: Ints, places: Floats) -> tuple[Floats, Floats]:
+            x = cells.positions(chosen, places)
+            offsets = self.cloud.offsets(x)
+            distances = self.cloud.lengths(offsets)
+            factors = self.plus.by_rank(distances * self.weights) * self.weights
+            gains = (factors * distances).sum(axis=1) * (1 - 1e-10)
+            row = (
+                cells.affine(chosen, x, gains, self.cloud.slope(offsets, distances, factors)) - losses[chosen]
+            )
+            return row, gains - self._losses(x, distances)
+
+        return Minorants(np.full(len(cells), -np.inf), tight_at)
+
+    def too_coarse(self, cells: Cells) -> Bools:
+        sizes = np.sqrt(self._variances(cells.centres[0])) / self.weights
+        return cells.radii < max(kth_largest(sizes, self.size // 2)[0], 1e-3 * self.problem.spread)

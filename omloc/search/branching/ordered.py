@@ -1,0 +1,147 @@
+"""Ordered medians as convex minus convex, with points dropped or summed up as the boxes shrink."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from omloc.model.arrays import Bools, Floats, Ints
+from omloc.model.lambdas import Lambda, kth_largest
+from omloc.model.objectives import OrderedMedian
+from omloc.model.problem import Problem
+from omloc.search.branching.landscape import ROUNDING, Cells, Landscape, Minorants
+from omloc.search.branching.taylor import THIRD_ORDER, TaylorSum
+from omloc.search.cloud import Cloud
+
+_LEAST_TO_SUM = 400
+_FEW_STEPS = 6
+
+
+def interval_floor(lambdas: Lambda, low: Floats, high: Floats) -> Floats:
+    """Each order statistic lies between that of the lows (B, m) and that of the highs."""
+    gains = Lambda.from_runs(np.maximum(lambdas.values, 0), lambdas.lengths).ordered_sum(low)
+    if lambdas.nonnegative:
+        return gains * (1 - ROUNDING)
+    losses = Lambda.from_runs(np.maximum(-lambdas.values, 0), lambdas.lengths).ordered_sum(high)
+    floor = gains * (1 - ROUNDING) - losses * (1 + ROUNDING)
+    return np.maximum(floor, 0) if lambdas.never_negative else floor
+
+
+def assured(falling: Lambda, low: Floats, high: Floats) -> Floats:
+    """(B, m): the least of a non-increasing lambda that can fall to each value in [low, high]."""
+    if len(falling.values) > _FEW_STEPS:
+        order = np.argsort(-np.concatenate([high, low], axis=1), axis=1, kind="stable")
+        worst = np.empty_like(order)
+        np.put_along_axis(worst, order, np.cumsum(order < falling.n, axis=1), axis=1)
+        return falling.dense[worst[:, falling.n :] - 1]
+    least = np.zeros(low.shape)
+    for k, delta in zip(*falling.steps, strict=True):
+        least += delta if k == falling.n else delta * (low > kth_largest(high, k + 1))
+    return least
+
+
+@dataclass(frozen=True, eq=False)
+class OrderedLandscape(Landscape):
+    """The ordered median of the points still in `cloud`, plus the `sums` of those with a settled lambda."""
+
+    cloud: Cloud
+    weights: Floats | None
+    lambdas: Lambda
+    sums: tuple[TaylorSum, ...] = ()
+    reach: float = np.inf
+    slack: float = 0.0
+
+    @classmethod
+    def of(cls, problem: Problem) -> "OrderedLandscape":
+        assert isinstance(problem.objective, OrderedMedian)
+        weights = problem.weights if problem.weighted else None
+        return cls(problem, Cloud(problem.points.T, problem.norm), weights, problem.objective.lambdas)
+
+    @property
+    def size(self) -> int:
+        return self.cloud.size
+
+    @cached_property
+    def _halves(self) -> tuple[Lambda, Lambda]:
+        return self.lambdas.split()
+
+    def _weighted(self, values: Floats) -> Floats:
+        return values if self.weights is None else values * self.weights
+
+    def over(self, cells: Cells) -> Minorants:
+        cloud, (plus, minus) = self.cloud, self._halves
+        low, high = map(self._weighted, cloud.ranges(cells.lower, cells.upper))
+        floor = np.full(len(cells), -np.inf) if self.sums else interval_floor(self.lambdas, low, high)
+        if concave := bool(minus.values.any()):
+            at_vertices = self._weighted(cells.vertex_distances(cloud))
+            losses, sure_losses = minus.ordered_sum(at_vertices), assured(minus, low, high)
+
+        def tight_at(chosen: Ints, places: Floats) -> tuple[Floats, Floats]:
+            x = cells.positions(chosen, places)
+            offsets = cloud.offsets(x)
+            distances = cloud.lengths(offsets)
+            values = self._weighted(distances)
+            gains, row = plus.by_rank(values), np.zeros(cells.spokes[chosen].shape[:2])
+            if concave:
+                # What a point surely gives to both halves cancels, and so does its share of the error.
+                common = np.minimum(gains, sure_losses[chosen])
+                gains -= common
+                whole = at_vertices if len(chosen) == len(cells) else at_vertices[chosen]
+                row = (whole @ common[:, :, None])[..., 0] - losses[chosen] * (1 + 4 * ROUNDING)
+            slopes = cloud.slope(offsets, distances, self._weighted(gains))
+            tangent = cells.affine(chosen, x, (gains * values).sum(axis=1), slopes)
+            row += tangent - ROUNDING * np.abs(tangent).max(axis=1, keepdims=True)
+            estimates = self.lambdas.ordered_sum(values)
+            for part in self.sums:
+                row += part.minorant(x, cells.vertices[chosen])
+                estimates += part.estimate(x)
+            return row, estimates
+
+        return Minorants(floor, tight_at)
+
+    def narrowed(self, cells: Cells, slack: float) -> Landscape:
+        lower, upper = cells.lower.min(axis=0), cells.upper.max(axis=0)
+        reach = float(np.linalg.norm(upper - lower)) / 2
+        if reach > 0.75 * self.reach or self.size <= 4:
+            return self
+        nearest, farthest = self.cloud.ranges(lower, upper)
+        first, last = self.lambdas.possible_runs(self._weighted(nearest), self._weighted(farthest))
+        factors, settled = self.lambdas.values[first], first == last
+        settled[0] &= not settled.all()  # One point stays, so that no array is empty.
+        gone, sums = settled & (factors == 0), self.sums
+        if (
+            self.problem.norm.ratio == 2
+            and np.count_nonzero(settled) - np.count_nonzero(gone) >= _LEAST_TO_SUM
+        ):
+            allowed = self._allowed_error(float(cells.radii.max()), slack)
+            far = settled & ~gone & (allowed * nearest**2 > THIRD_ORDER * reach**3)
+            if len(summed := np.flatnonzero(far)) >= _LEAST_TO_SUM:
+                columns, factors = self.cloud.columns.take(summed, axis=1), self._weighted(factors)[summed]
+                sums = (*sums, TaylorSum.of(columns, factors, nearest[summed], (lower + upper) / 2))
+                gone |= far
+        if not gone.any():
+            return replace(self, reach=reach)
+        kept = np.flatnonzero(~gone)
+        return replace(
+            self,
+            cloud=Cloud(self.cloud.columns.take(kept, axis=1), self.cloud.norm),
+            weights=None if self.weights is None else self.weights[kept],
+            lambdas=self.lambdas.without(first[gone]),
+            sums=sums,
+            reach=reach,
+            slack=slack,
+        )
+
+    def _allowed_error(self, radius: Floats | float, slack: float) -> Floats:
+        """Per unit of factor: what a tangent loses over a box anyway, or a small part of the tolerance."""
+        assert isinstance(self.problem.objective, OrderedMedian)
+        whole = self.problem.objective.lambdas
+        return np.maximum(radius**2 / self.problem.spread, slack / 8 / (np.abs(whole.values) @ whole.lengths))
+
+    def too_coarse(self, cells: Cells) -> Bools:
+        if not self.sums:
+            return super().too_coarse(cells)
+        remainders = sum(part.remainder(cells.centres) for part in self.sums)
+        return remainders > 2 * sum(part.mass for part in self.sums) * self._allowed_error(
+            cells.radii, self.slack
+        )

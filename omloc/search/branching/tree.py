@@ -1,0 +1,167 @@
+"""The search tree: groups of neighbouring boxes, best bound first."""
+
+import heapq
+from dataclasses import dataclass, replace
+from itertools import count
+
+import numpy as np
+
+from omloc.model.arrays import Bools, Floats, Ints
+from omloc.model.budget import Budget
+from omloc.model.objectives import OrderedFunctions, OrderedMedian
+from omloc.model.problem import Problem
+from omloc.search.branching.bounding import bound_cells
+from omloc.search.branching.functions import FunctionLandscape
+from omloc.search.branching.grouped import GroupedLandscape, suits_grouping
+from omloc.search.branching.landscape import Cells, Landscape, unit_vertices
+from omloc.search.branching.ordered import OrderedLandscape
+from omloc.search.branching.spherical import SphericalLandscape
+from omloc.search.branching.sums import SumLandscape
+from omloc.search.incumbent import Incumbent
+
+_BATCH_VALUES = 2**17
+_FULL_BATCH = 48
+_MOST_OPEN_BOXES = 4_000_000
+_LEAST_WIDTH = 1e-15
+_MOST_EXTRA_BOXES = 3000
+
+
+def landscape_of(problem: Problem) -> Landscape:
+    if problem.on_sphere:
+        return SphericalLandscape.of(problem)
+    if isinstance(problem.objective, OrderedMedian):
+        return OrderedLandscape.of(problem)
+    return (
+        FunctionLandscape(problem)
+        if isinstance(problem.objective, OrderedFunctions)
+        else SumLandscape(problem)
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class Group:
+    """Boxes that share a landscape, and the bound (B,) known for each."""
+
+    landscape: Landscape
+    cells: Cells
+    bounds: Floats
+
+    def __getitem__(self, chosen: Ints | Bools) -> "Group":
+        return Group(self.landscape, self.cells[chosen], self.bounds[chosen])
+
+    def halved(self) -> "Group":
+        return Group(self.landscape, self.landscape.halved(self.cells), np.tile(self.bounds, 2))
+
+
+class Tree:
+    """Boxes end as `leaves` when their bound is within the tolerance, or are discarded when it is above.
+
+    With a `leaf_width`, leaves are split on until they are that small, which locates the optimum.
+    """
+
+    def __init__(self, best: Incumbent, tol: float, leaf_width: float = np.inf) -> None:
+        problem = best.problem
+        self.best, self._tol, self._leaf_width = best, tol, leaf_width
+        self._root = landscape_of(problem)
+        self._queue: list[tuple[float, int, Group]] = []
+        self._waiting: list[Group] = []
+        self._leaves: list[Group] = []
+        self._tickets, self._open, self._extra = count(), 0, 0
+        self._vertices = len(unit_vertices(problem.dimension))
+        first = GroupedLandscape.of(problem) if suits_grouping(problem) else self._root
+        self._push(
+            Group(first, Cells(problem.region.lower[None], problem.region.upper[None]), np.array([-np.inf]))
+        )
+
+    def grow(self, budget: Budget, most_boxes: float) -> None:
+        while (self._queue or self._waiting) and not budget.spent:
+            if self.best.steps >= most_boxes or self._open > _MOST_OPEN_BOXES:
+                break
+            if not self._queue:
+                # Boxes that outgrew an approximation start again together, from all the points.
+                waiting, self._waiting = self._waiting, []
+                self._push(self._joined(waiting))
+            bound, _, group = heapq.heappop(self._queue)
+            self._open -= len(group.cells)
+            budget.report("branch and bound", self.best.steps, self.best.problem.gap(self.best.value, bound))
+            self._work_on(group)
+
+    def remaining(self) -> Group:
+        """Every box that may hold a point better than the incumbent."""
+        nothing = Group(self._root, Cells(*np.zeros((2, 0, self.best.problem.dimension))), np.zeros(0))
+        group = self._joined([nothing, *self._leaves, *self._waiting, *(entry[2] for entry in self._queue)])
+        return group[group.bounds <= self.best.value]
+
+    def _joined(self, groups: list[Group]) -> Group:
+        cells = Cells(np.vstack([g.cells.lower for g in groups]), np.vstack([g.cells.upper for g in groups]))
+        return Group(self._root, cells, np.concatenate([group.bounds for group in groups]))
+
+    def _push(self, group: Group) -> None:
+        if len(group.cells):
+            self._open += len(group.cells)
+            heapq.heappush(self._queue, (float(group.bounds.min()), next(self._tickets), group))
+
+    @property
+    def _slack(self) -> float:
+        return (
+            self._tol * self.best.problem.gap_unit(self.best.value) / 2
+            if self.best.point is not None
+            else 0.0
+        )
+
+    @property
+    def _locating(self) -> bool:
+        return self._leaf_width < np.inf and self._extra < _MOST_EXTRA_BOXES
+
+    def _unsettled(self, group: Group) -> Group:
+        """Files the leaves, and returns the boxes that need more work."""
+        widths = group.landscape.widths(group.cells).max(axis=1)
+        alive = (group.bounds <= self.best.value) & (group.bounds < np.inf)
+        done = alive & (group.bounds >= self.best.value - self._slack)
+        if self._locating:
+            self._extra += np.count_nonzero(done & (widths > self._leaf_width))
+            done &= widths <= self._leaf_width
+        done |= alive & (group.cells.halves <= _LEAST_WIDTH * np.abs(group.cells.centres) + 1e-30).all(axis=1)
+        if done.any():
+            self._leaves.append(replace(group[done], landscape=self._root))
+        return group[alive & ~done]
+
+    def _work_on(self, group: Group) -> None:
+        if not len((group := self._unsettled(group)).cells):
+            return
+        group = replace(group, landscape=group.landscape.narrowed(group.cells, self._slack))
+        room = max(_BATCH_VALUES // (self._vertices * (group.landscape.size + self._vertices)), 1)
+        if len(group.cells) > room:
+            centres = group.cells.centres
+            order = np.argsort(centres[:, np.ptp(centres, axis=0).argmax()])
+            for half in np.array_split(order, 2):
+                self._push(group[half])
+            return
+        while 2 * len(group.cells) <= min(room, _FULL_BATCH):
+            group = group.halved()
+        region = self.best.problem.region
+        if region.constraints and not len(
+            (group := group[region.may_meet(group.cells.lower, group.cells.upper)]).cells
+        ):
+            return
+        threshold = self.best.value - (0 if self._locating else self._slack)
+        bounds, positions, estimates = bound_cells(group.landscape, group.cells, threshold)
+        self.best.steps += len(bounds)
+        self._try_best(positions, estimates)
+        if not len((group := self._unsettled(replace(group, bounds=np.fmax(group.bounds, bounds)))).cells):
+            return
+        group = group.halved()
+        coarse = group.landscape.too_coarse(group.cells)
+        if coarse.any():
+            self._waiting.append(replace(group[coarse], landscape=self._root))
+        self._push(group[~coarse])
+
+    def _try_best(self, positions: Floats, estimates: Floats) -> None:
+        region = self.best.problem.region
+        estimates = np.where(np.isnan(estimates), np.inf, estimates)
+        candidates = {int(estimates.argmin())}
+        if region.constraints:
+            candidates.add(int(np.where(region.contains(positions), estimates, np.inf).argmin()))
+        for index in candidates:
+            if estimates[index] < self.best.value - self._slack / 100 or self.best.point is None:
+                self.best.attempt(positions[index])

@@ -1,0 +1,1 @@
+"""Convex problems: lambda non-increasing and non-negative, on a convex region."""

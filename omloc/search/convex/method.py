@@ -1,0 +1,112 @@
+"""Choosing among the convex methods by size, smoothness and dimension."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from omloc.model.arrays import Floats
+from omloc.model.budget import Budget
+from omloc.model.lambdas import Lambda, kth_largest
+from omloc.model.objectives import OrderedMedian
+from omloc.model.problem import Problem, unit_weights
+from omloc.search.convex.cutting import cut_down
+from omloc.search.convex.descent import descend
+from omloc.search.convex.smoothing import MOST_STEPS, follow_smoothing
+from omloc.search.convex.tangents import Oracle
+from omloc.search.incumbent import Incumbent
+from omloc.search.polish import snap
+
+_CHEAP_VALUES = 10_000
+_FINEST_GAP = 5e-14
+_SAMPLE = 4096
+_FEW_DIMENSIONS = 6
+_MOST_WORKING_SETS = 60
+
+
+def minimise_convex(problem: Problem, tol: float, budget: Budget, start: Floats | None = None) -> Incumbent:
+    oracle, best = Oracle(problem), Incumbent(problem, bound=0.0)
+    if start is not None:
+        best.attempt(start)
+    ranks = oracle.lambdas.steps[0]
+    working_size = 2 * int(ranks[-1]) + 32 * problem.dimension if len(ranks) else problem.n
+    if 4 * working_size <= problem.n:
+        _on_working_sets(oracle, working_size, best, tol, budget)
+    if best.gap > tol:
+        _on_all_points(oracle, best, tol, budget)
+    return best
+
+
+def _on_all_points(oracle: Oracle, best: Incumbent, tol: float, budget: Budget) -> None:
+    problem, hint = oracle.problem, None
+    ranks = oracle.lambdas.steps[0]
+    cheap = problem.points.size <= _CHEAP_VALUES and problem.dimension <= _FEW_DIMENSIONS
+    # A position has half the digits of its value, so go on where passes cost next to nothing.
+    goal = min(tol / 2, max(tol * 1e-6, _FINEST_GAP)) if cheap else tol / 2
+    start = _sampled_start(oracle, budget)
+    if len(oracle.lambdas.values) == 1 or problem.n > _SAMPLE:
+        hint = descend(
+            oracle,
+            start,
+            best,
+            min(goal, 1e-12) if len(ranks) == 1 == len(oracle.lambdas.values) else goal,
+            budget,
+        )
+        start = hint.x
+    if best.gap > goal and problem.dimension > _FEW_DIMENSIONS and 0 < len(ranks) <= MOST_STEPS:
+        follow_smoothing(oracle, start, best, goal, budget)
+    if best.gap > goal:
+        if best.point is None:
+            best.attempt(start)
+        cut_down(oracle, best, goal, budget, hint)
+        snap(best)
+
+
+def _subset(problem: Problem, chosen: np.ndarray | slice, lambdas: Lambda) -> Problem:
+    weights = problem.weights[chosen] if problem.weighted else unit_weights(lambdas.n)
+    points = np.asfortranarray(problem.points[chosen])
+    return replace(problem, points=points, weights=weights, objective=OrderedMedian(lambdas))
+
+
+def _sampled_start(oracle: Oracle, budget: Budget) -> Floats:
+    problem, region = oracle.problem, oracle.problem.region
+    stride = min(problem.n // _SAMPLE, 32)
+    if stride < 8:
+        centroid = oracle.weighted(problem.points.T).sum(axis=1) / problem.weights.sum()
+        return np.clip(centroid, region.lower, region.upper)
+    ends = -(-oracle.lambdas.ends // stride)
+    lambdas = Lambda.from_runs(oracle.lambdas.values, np.diff(ends, prepend=0))
+    sample = Oracle(_subset(problem, slice(None, None, stride), lambdas))
+    found = descend(sample, _sampled_start(sample, budget), Incumbent(sample.problem), 1 / lambdas.n, budget)
+    return np.clip(found.x, region.lower, region.upper)
+
+
+def _on_working_sets(oracle: Oracle, size: int, best: Incumbent, tol: float, budget: Budget) -> None:
+    """Where only the few largest distances count, any subset of the points gives a lower bound."""
+    problem = oracle.problem
+    x = (problem.region.lower + problem.region.upper) / 2 if best.point is None else best.point
+    chosen = np.zeros(0, dtype=int)
+    for _ in range(_MOST_WORKING_SETS):
+        values = oracle.weighted(oracle.distances(x))
+        best.steps += 1
+        farthest = _largest(values, size)
+        if problem.region.contains(x):
+            best.offer(x, float(oracle.lambdas.first(size).ordered_sum(values[farthest])))
+        new = farthest[~np.isin(farthest, chosen, assume_unique=True, kind="sort")]
+        if best.gap <= tol * 0.75 or budget.spent or not len(new):
+            return
+        chosen = np.concatenate([chosen, new])
+        part = Oracle(_subset(problem, chosen, oracle.lambdas.first(len(chosen))))
+        found = Incumbent(part.problem, bound=0.0)
+        _on_all_points(part, found, tol, budget)
+        if found.point is None:
+            return
+        best.prove(found.bound)
+        x = found.point
+
+
+def _largest(values: Floats, count: int) -> np.ndarray:
+    """Indices of the `count` largest values. A sample's threshold spares selecting among them all."""
+    sample = values[::16]
+    threshold = kth_largest(sample, count)[0] if len(sample) >= count else -np.inf
+    candidates = np.flatnonzero(values >= threshold)
+    return candidates[np.argpartition(values[candidates], -count)[-count:]]

@@ -1,0 +1,93 @@
+"""One pass over the points: the value, a subgradient, and the bound that they give."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from omloc.model.arrays import EPS, Floats
+from omloc.model.objectives import OrderedMedian
+from omloc.model.problem import Problem
+from omloc.model.region import Region
+from omloc.search.cloud import Cloud
+
+_CHUNK_VALUES = 2**16
+_TRUST = 2e-3
+"""The radius, as a share of the spread, within which `Tangent.curvature` holds."""
+
+ROUNDING = 16 * EPS
+
+
+def least_over_box(region: Region, x: Floats, slope: Floats) -> float:
+    """The minimum of slope . (y - x) over the region's box."""
+    return float(np.minimum(slope * (region.lower - x), slope * (region.upper - x)).sum())
+
+
+@dataclass(frozen=True, eq=False)
+class Tangent:
+    """F(x + s) >= value + slope . s for all s; for |s| <= radius, s' curvature s / 2 may be added."""
+
+    x: Floats
+    value: float
+    slope: Floats
+    nearest: int
+    curvature: Floats | None = None
+    radius: float = 0.0
+
+    def bound(self, region: Region) -> float:
+        drop = -least_over_box(region, self.x, self.slope)
+        if self.curvature is not None:
+            sizes, axes = np.linalg.eigh(self.curvature)
+            sizes = sizes - 1e-10 * abs(sizes[-1])
+            # If the minorant is above `value` all round the trusted ball, convexity makes its minimum global.
+            if 0 < sizes[0] * self.radius >= 2 * np.linalg.norm(self.slope):
+                drop = min(drop, float(((self.slope @ axes) ** 2 / sizes).sum() / 2))
+        return self.value - drop - ROUNDING * (self.value + drop)
+
+
+class Oracle:
+    """Works through the points in chunks that stay in the cache."""
+
+    def __init__(self, problem: Problem) -> None:
+        assert isinstance(problem.objective, OrderedMedian)
+        self.problem, self.lambdas = problem, problem.objective.lambdas
+        length = max(_CHUNK_VALUES // problem.dimension, 1024)
+        self._parts = [slice(start, start + length) for start in range(0, problem.n, length)]
+        self._clouds = [Cloud(problem.points[part].T, problem.norm) for part in self._parts]
+
+    def distances(self, x: Floats) -> Floats:
+        distances = np.empty(self.problem.n)
+        for part, cloud in zip(self._parts, self._clouds, strict=True):
+            distances[part] = cloud.lengths(cloud.offsets(x))
+        return distances
+
+    def weighted(self, values: Floats) -> Floats:
+        return values * self.problem.weights if self.problem.weighted else values
+
+    def tangent(self, x: Floats, curved: bool = False) -> Tangent:
+        """The curvature is known for the Euclidean norm only."""
+        problem, distances = self.problem, self.distances(x)
+        if len(self.lambdas.values) > 1:
+            factors = self.weighted(self.lambdas.by_rank(self.weighted(distances)))
+        elif problem.weighted:
+            factors = self.lambdas.values[0] * problem.weights
+        else:
+            factors = np.broadcast_to(self.lambdas.values[0], problem.n)
+        curved = curved and problem.norm.ratio == 2
+        radius = _TRUST * problem.spread
+        value, slope, curvature = 0.0, np.zeros(len(x)), np.zeros((len(x), len(x)) if curved else 0)
+        for part, cloud in zip(self._parts, self._clouds, strict=True):
+            offsets, lengths, shares = cloud.offsets(x), distances[part], factors[part]
+            value += float((shares * lengths).sum())
+            if curved:
+                # |y - a| exceeds its tangent at x by at least (sideways step)^2 / (2 (|x - a| + radius)).
+                offsets /= np.maximum(lengths, 1e-300)
+                bends = np.where(lengths > 0, shares, 0.0) / (lengths + radius)
+                slope += offsets @ np.ascontiguousarray(shares)
+                curvature += (1 - 1e-12) * bends.sum() * np.eye(len(x)) - (offsets * bends) @ offsets.T
+            else:
+                slope += cloud.slope(offsets, lengths, shares)
+        nearest = int(distances.argmin())
+        if distances[nearest] == 0 and (pull := float(problem.norm.dual.lengths(slope))) > 0:
+            # Points at x itself can pull in any direction, so they cancel what they can.
+            slope *= max(1 - factors[distances == 0].sum() / pull, 0.0)
+        return Tangent(x, value, slope, nearest, curvature if curved else None, radius)

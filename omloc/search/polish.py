@@ -1,0 +1,103 @@
+"""Local improvement of a position, for any objective, smooth or not.
+
+Central cuts need only the direction of the gradient, so they keep gaining digits of the position
+long after differences in value have sunk into rounding.
+"""
+
+import numpy as np
+
+from omloc.model.arrays import EPS, Floats
+from omloc.model.budget import Budget
+from omloc.model.problem import Problem
+from omloc.model.region import Constraint
+from omloc.search.ellipsoid import Ellipsoid
+from omloc.search.feasibility import project, tangent_basis
+from omloc.search.incumbent import Incumbent
+from omloc.search.slopes import value_and_slope
+
+_MOST_WORK = 3e7
+_MOST_CUTS = 6000
+_MOST_ROUNDS = 6
+_PRECISION = 1e-11
+
+
+def polish(problem: Problem, start: Floats, radius: float, budget: Budget) -> Incumbent:
+    """Looks for a local minimum within about `radius` of `start`, which need not be feasible."""
+    best = Incumbent(problem)
+    best.attempt(start)
+    pinned = [c for c in problem.region.constraints if c.equality]
+    for _ in range(_MOST_ROUNDS):
+        if (origin := best.point) is None or budget.spent:
+            break
+        _cut_around(best, origin, radius, pinned, budget)
+        assert best.point is not None
+        moved = float(np.linalg.norm(best.point - origin))
+        # Cuts along a curved border can shave off the optimum, so follow the border instead.
+        touched = [
+            c for c in problem.region.constraints if c not in pinned and _touches(c, best.point, radius)
+        ]
+        if not touched and moved < radius / 2:
+            break
+        pinned += touched
+    snap(best)
+    return best
+
+
+def snap(best: Incumbent) -> None:
+    """Optima on a demand point or on a face of the box are common, and should come out exact."""
+    problem, region = best.problem, best.problem.region
+    if (x := best.point) is None:
+        return
+    close = 1e-6 * (region.upper - region.lower)
+    on_faces = np.where(
+        x - region.lower < close, region.lower, np.where(region.upper - x < close, region.upper, x)
+    )
+    candidates = [on_faces] if (on_faces != x).any() else []
+    if problem.n and (distances := problem.distances(x)).min() < 1e-4 * problem.spread:
+        candidates.append(np.array(problem.points[distances.argmin()]))
+    for candidate in candidates:
+        if region.contains(candidate):
+            _offer_unless_worse(best, candidate, problem.value(candidate))
+
+
+def _offer_unless_worse(best: Incumbent, point: Floats, value: float, record: float = np.inf) -> None:
+    if value <= min(best.value, record) + 8 * EPS * best.problem.gap_unit(best.value) and np.isfinite(value):
+        best.point, best.value = point, value
+
+
+def _touches(constraint: Constraint, x: Floats, radius: float) -> bool:
+    slope = np.linalg.norm(constraint.polynomial.gradient(x))
+    return bool(constraint.polynomial(x) < 1e-6 * radius * slope)
+
+
+def _cut_around(
+    best: Incumbent, origin: Floats, radius: float, pinned: list[Constraint], budget: Budget
+) -> None:
+    problem, region = best.problem, best.problem.region
+    basis = tangent_basis(region, origin, pinned)
+    ellipsoid = Ellipsoid(origin, radius * basis)
+    loose = [c for c in region.constraints if c not in pinned]
+    surface = type(region)(region.lower, region.upper, tuple(pinned))
+    scale = 1.0 if problem.on_sphere else problem.spread
+    record, last = best.value, None
+    for _ in range(min(_MOST_CUTS, int(_MOST_WORK / (problem.n + 1) / problem.dimension))):
+        centre = ellipsoid.centre
+        outside = (centre > region.upper) * 1.0 - (centre < region.lower)
+        if outside.any():
+            slope = outside
+        elif (x := project(surface, centre, pinned) if pinned else centre) is None:
+            slope = centre - origin
+        elif broken := [c for c in loose if c.polynomial(x) < 0]:
+            slope = -broken[0].polynomial.gradient(x)
+        else:
+            value, slope = value_and_slope(problem, x)
+            best.offer(x, value)
+            last = x, value
+            if pinned:
+                along = tangent_basis(region, x, pinned)
+                slope = along @ (slope @ along)
+        if budget.spent or not ellipsoid.cut(slope) or np.abs(ellipsoid.axes).max() < _PRECISION * scale:
+            break
+    if last is not None:
+        # Near a smooth minimum the last centre is the most accurate, whichever value rounded lowest.
+        _offer_unless_worse(best, *last, record)
