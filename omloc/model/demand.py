@@ -1,15 +1,15 @@
 """Demand points as the user gave them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from omloc.model.arrays import Floats
+from omloc.model.arrays import Floats, Ints
 from omloc.model.errors import InputError
 
 MOST_DIMENSIONS = 1000
-_LARGEST = 1e150
+LARGEST = 1e150
 
 
 @dataclass(frozen=True)
@@ -60,6 +60,14 @@ class Demand:
             None if weights is None else _floats(weights, "weights must be numbers, one per point"),
         )
 
+    def subset(self, rows: Ints) -> "Demand":
+        return replace(
+            self,
+            points=self.points[rows],
+            weights=None if self.weights is None else self.weights[rows],
+            names=None if self.names is None else tuple(self.names[i] for i in rows),
+        )
+
 
 def _floats(values: ArrayLike, complaint: str) -> Floats:
     try:
@@ -71,8 +79,8 @@ def _floats(values: ArrayLike, complaint: str) -> Floats:
 
 
 def _require_finite(values: Floats, what: str) -> None:
-    if not (values.min() >= -_LARGEST and values.max() <= _LARGEST):
-        place = tuple(np.argwhere(~(np.abs(values) <= _LARGEST))[0])
+    if not (values.min() >= -LARGEST and values.max() <= LARGEST):
+        place = tuple(np.argwhere(~(np.abs(values) <= LARGEST))[0])
         raise InputError(
-            f"point {place[0] + 1} has the {what} {values[place]:g}; it must be a number within ±{_LARGEST:g}"
+            f"point {place[0] + 1} has the {what} {values[place]:g}; it must be a number within ±{LARGEST:g}"
         )
