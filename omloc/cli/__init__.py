@@ -1,0 +1,56 @@
+"""The `omloc` command. Until a command runs, nothing but click is imported."""
+
+from importlib import import_module
+from typing import Any
+
+import click
+
+from omloc import __version__
+from omloc.cli.terminal import abandon_stdout, tell
+from omloc.model.errors import InputError
+
+COMMANDS = ("solve", "evaluate", "relax", "generate", "completion")
+"""Each is the `command` of the module omloc.cli.NAME, which imports what is heavy inside its function."""
+
+_BAD_INPUT, _LIMIT = 2, 4
+_CLOSED_PIPE = 141  # What a shell reports for a program that SIGPIPE ended.
+
+
+class _Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        return import_module(f"omloc.cli.{cmd_name}").command if cmd_name in COMMANDS else None
+
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except InputError as error:
+            tell("error", str(error))
+            ctx.exit(_BAD_INPUT)
+        except MemoryError:
+            tell("error", "out of memory before there was a result")
+            ctx.exit(_LIMIT)
+        except KeyboardInterrupt:
+            tell("error", "interrupted")
+            ctx.exit(_LIMIT)
+        except BrokenPipeError:
+            abandon_stdout()
+            ctx.exit(_CLOSED_PIPE)
+
+
+@click.group(
+    "omloc",
+    cls=_Commands,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
+)
+@click.version_option(__version__, prog_name="omloc", message="%(prog)s %(version)s")
+def main() -> None:
+    """Place one facility so that an ordered median of its distances is least, with a valid bound.
+
+    \b
+    Examples:
+      omloc solve customers.csv
+      omloc generate --n 500 | omloc solve - --problem kcentrum --k 0.5n
+    """

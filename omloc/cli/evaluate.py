@@ -1,0 +1,45 @@
+"""`omloc evaluate`."""
+
+from typing import Any
+
+import click
+
+from omloc.cli import flags
+
+
+@click.command("evaluate", cls=flags.HeadedCommand, short_help="Compare an existing site with the best one.")
+@flags.with_flags(
+    [flags.flag("Problem", "--at", "X,Y", "The existing site; on the sphere, lon,lat. Required.")],
+    flags.PROBLEM,
+    flags.READING,
+    flags.SOLVING,
+    flags.output(flags.FORMATS),
+    [flags.PLOT],
+)
+@click.pass_context
+def command(context: click.Context, at: str | None, **given: Any) -> None:
+    """Give the objective at an existing site, beside the optimum for the points in FILE.
+
+    \b
+    Examples:
+      omloc evaluate points.csv --at 40,60 --problem center
+      omloc evaluate customers.csv --at=-3.70,40.42 --plot map.png
+    """
+    from omloc.cli.delivery import deliver
+    from omloc.cli.progress import status_line
+    from omloc.cli.request import prepare
+    from omloc.formats.answer import Answer
+    from omloc.model.errors import InputError
+
+    if at is None:
+        raise InputError("evaluate needs the existing site, such as --at 1,2")
+    request = prepare(given, flags.FORMATS, ignored=("format", "output", "plot", "assignments"))
+    job = request.job
+    if job.groups is not None:
+        raise InputError("evaluate compares one site with all the points, so it takes no group-by")
+    from omloc.api import evaluate_demand
+
+    with status_line("solving") as line:
+        evaluation = evaluate_demand(job.demand, job.settings, at, line)
+    deliver(request, [Answer(evaluation.optimum, job.demand, job.settings)], evaluation)
+    context.exit(evaluation.optimum.status.exit_code)

@@ -1,0 +1,62 @@
+"""`omloc relax`."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from omloc.cli import flags
+
+_FORMATS = ("table", "json", "csv")
+_SOLVE_ONLY = ("format", "output", "plot", "assignments", "method", "solver")
+
+
+@click.command(
+    "relax", cls=flags.HeadedCommand, short_help="Build the relaxation: its sizes, or a model file."
+)
+@flags.with_flags(
+    flags.PROBLEM,
+    flags.READING,
+    flags.RELAXATION,
+    flags.output(_FORMATS),
+    [flags.flag("Output", "--export", "FILE", "Write the model: .task, .ptf, .cbf or .dat-s.")],
+)
+def command(export: str | None, **given: Any) -> None:
+    """Build the relaxation for the points in FILE and report its sizes, without solving it.
+
+    \b
+    Examples:
+      omloc relax points.csv --problem center --formulation paper --order 2
+      omloc relax points.csv --problem kcentrum --k 0.5n --export model.task
+    """
+    from omloc.cli.progress import status_line
+    from omloc.cli.request import prepare
+    from omloc.cli.terminal import tell
+    from omloc.formats import records, summary
+    from omloc.formats.layout import Block
+    from omloc.formats.model_files import MODEL_SUFFIXES, write_model
+    from omloc.model.errors import InputError
+
+    target = None if export is None else Path(export)
+    if target is not None and target.suffix.lower() not in MODEL_SUFFIXES:
+        raise InputError(f"the model file {export} must end in {', '.join(MODEL_SUFFIXES)}")
+    request = prepare(given, _FORMATS, _SOLVE_ONLY, target)
+    demand, destination = request.job.demand, request.destination
+    if request.job.groups is not None:
+        raise InputError("relax builds one relaxation for all the points, so it takes no group-by")
+    from omloc.api import relax_demand
+
+    with status_line("building the relaxation"):
+        report, program = relax_demand(demand, request.job.settings)
+        if target is not None:
+            write_model(program, target)
+    for note in demand.notes if demand else ():
+        tell("note", note)
+    if destination.format == "json":
+        destination.write(records.json_text(report.to_dict()))
+    elif destination.format == "csv":
+        destination.write(records.csv_text([records.relaxation_record(report)]))
+    else:
+        (sizes,) = summary.relaxation_blocks(report, maximised=False)
+        columns = summary.column_rows(demand.columns if demand else None)
+        destination.show([Block(sizes.title, [*sizes.rows, *columns])])

@@ -1,0 +1,81 @@
+"""From a command's flags and spec to a job, with everything checked that can be before a solve."""
+
+import sys
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from omloc.cli.destination import Destination, check_targets
+from omloc.cli.progress import status_line
+from omloc.formats.job import Job, input_files, load_job
+from omloc.formats.source import STDIN
+from omloc.formats.spec import Options, load_spec, merged, normalised
+from omloc.model.errors import InputError
+
+_SPEC_SUFFIXES = (".yaml", ".yml")
+
+
+@dataclass(frozen=True, eq=False)
+class Request:
+    job: Job
+    destination: Destination
+    plot: Path | None
+    assignments: Path | None
+
+
+def prepare(
+    flags: Mapping[str, Any], formats: Sequence[str], ignored: Sequence[str] = (), export: Path | None = None
+) -> Request:
+    """`ignored` names the keys of a spec that this command has no use for."""
+    options, spec = _options(flags, ignored)
+    destination = Destination.choose(options.get("output"), options.get("format"), formats)
+    plot, assignments = (_path(options, key) for key in ("plot", "assignments"))
+    if plot is not None:
+        from omloc.formats.plot import check_plot
+
+        check_plot(plot)
+    if assignments is not None and assignments.suffix.lower() in (
+        ".xlsx",
+        ".xls",
+        ".json",
+        ".geojson",
+        ".gz",
+    ):
+        raise InputError(f"assignments are written as CSV, so {assignments} should end in .csv")
+    inputs = input_files(options) + ([Path(spec)] if spec else [])
+    check_targets([destination.path, plot, assignments, export], inputs)
+    with status_line("reading"):
+        job = load_job(options)
+    if job.demand is None and assignments is not None:
+        raise InputError("assignments need demand points, and there are none")
+    if destination.format == "geojson" and (job.demand is None or job.demand.points.shape[1] not in (2, 3)):
+        raise InputError("format geojson needs demand points with two or three coordinates")
+    return Request(job, destination, plot, assignments)
+
+
+def _options(flags: Mapping[str, Any], ignored: Sequence[str]) -> tuple[Options, str | None]:
+    # A repeatable flag comes as a tuple, which is empty if it was not given.
+    given = {key: value for key, value in flags.items() if value != ()}
+    file, spec = given.pop("file"), given.pop("spec")
+    if file is not None and file.lower().endswith(_SPEC_SUFFIXES):
+        if spec is not None:
+            raise InputError(f"{file} and {spec} are both specs; give one")
+        file, spec = None, file
+    base = (
+        {} if spec is None else {key: value for key, value in load_spec(spec).items() if key not in ignored}
+    )
+    points = {} if file is None else {"points": file if file == STDIN else Path(file)}
+    options = merged(base, normalised(given) | points)
+    problem = str(options.get("problem", "general" if "function" in options else "")).strip().lower()
+    if "points" not in options and problem != "general":
+        if spec is not None or sys.stdin is None or sys.stdin.isatty():
+            raise InputError("no points are given: name a file, - for standard input, or points in a spec")
+        options["points"] = STDIN
+    return options, spec
+
+
+def _path(options: Options, key: str) -> Path | None:
+    if options.get(key) == STDIN:
+        raise InputError(f"--{key} needs a file; standard output carries the result")
+    return options.get(key)

@@ -1,0 +1,51 @@
+"""`omloc solve`."""
+
+from typing import Any
+
+import click
+
+from omloc.cli import flags
+
+
+@click.command("solve", cls=flags.HeadedCommand, short_help="Find the best site, and prove how good it is.")
+@flags.with_flags(
+    flags.PROBLEM,
+    flags.READING,
+    [flags.flag("Input", "--group-by", "COL", "One answer for each value of this column.")],
+    flags.SOLVING,
+    flags.output(flags.FORMATS),
+    [
+        flags.PLOT,
+        flags.flag("Output", "--assignments", "FILE", "CSV of each point's distance, rank and share."),
+    ],
+)
+@click.pass_context
+def command(context: click.Context, **given: Any) -> None:
+    """Find the best site for the points in FILE, and prove how good it is.
+
+    FILE is CSV or other separated text, .xlsx, GeoJSON, TSPLIB or .npy, gzipped or not; - is standard
+    input, and a .yaml file is a spec. Exit codes: 0 solved, 2 bad input, 3 infeasible, 4 stopped early.
+
+    \b
+    Examples:
+      omloc solve points.csv --problem kcentrum --k 0.5n
+      omloc solve customers.xlsx --weight orders --group-by region --plot map.png
+      omloc solve probe.txt --problem range --format json
+    """
+    from omloc.cli.delivery import deliver
+    from omloc.cli.progress import status_line
+    from omloc.cli.request import prepare
+    from omloc.cli.terminal import tell
+    from omloc.formats.wording import counted
+    from omloc.model.result import Status
+
+    request = prepare(given, flags.FORMATS)
+    # The engines are imported last, so that bad input is refused without waiting for them.
+    from omloc.cli.groups import solve_groups
+
+    with status_line("solving") as line:
+        answers, unsolved = solve_groups(request.job, line)
+    if unsolved:
+        tell("warning", f"interrupted, with {counted(unsolved, 'group')} left unsolved")
+    deliver(request, answers)
+    context.exit(Status.LIMIT.exit_code if unsolved else max(a.result.status.exit_code for a in answers))

@@ -1,0 +1,95 @@
+from pathlib import Path
+from xml.etree import ElementTree
+
+import numpy as np
+import pytest
+
+from omloc.formats import plot
+from omloc.formats.answer import Answer
+from omloc.formats.plot.emphasis import circles, deciding_points, point_kinds
+from omloc.formats.plot.landscape import stand_in
+from omloc.formats.plot.view import view_of
+from omloc.model.demand import Demand
+from omloc.model.result import Result, Status
+from omloc.model.settings import Settings
+
+pytest.importorskip("matplotlib")
+
+
+def answer(points, location, problem, metric="planar", **options):
+    demand = Demand.from_arrays(points)
+    result = Result(Status.OPTIMAL, problem, *demand.points.shape, location=location, metric=metric)
+    return Answer(result, demand, Settings(problem=problem, metric=metric, **options))
+
+
+@pytest.fixture
+def drawn(omloc):
+    """The texts in the picture of a command."""
+
+    def draw(line, **more):
+        omloc(f"{line} --method direct --plot out.svg", **more)
+        return {text.text for text in ElementTree.parse("out.svg").iter("{http://www.w3.org/2000/svg}text")}
+
+    return draw
+
+
+@pytest.mark.parametrize(
+    ("line", "texts"),
+    [
+        ("solve square.csv --problem center", {"[red]x", "=1+1", "$a_b$", "enclosing circle", "facility"}),
+        ("solve square.csv --problem range", {"annulus", "points that decide", "objective's contours"}),
+        ("solve square.csv --problem trimmed --k1 1 --bounds 0:2,0:2", {"trimmed", "outside the region"}),
+        ("solve line.csv", {"objective", "facility"}),
+        ("solve dateline.csv --problem center", {"180°", "178°E", "178°W"}),
+        ("solve zones.csv --group-by zone", {"=A", "B"}),
+        ("solve zones.csv --group-by zone --coords x", {"=A", "B"}),
+        ("solve --function x1*x2 --bounds=-1:2,-1:1", {"facility", "outside the region"}),
+        ("evaluate square.csv --at 9,9", {"existing site"}),
+    ],
+)
+def test_what_a_picture_shows(drawn, line, texts):
+    assert texts <= drawn(line)
+
+
+def test_one_point_in_four_dimensions(drawn):
+    assert {"x1", "x2", "x3", "facility"} <= drawn("solve -", stdin="1,2,3,4\n")
+
+
+def test_an_empty_region_is_drawn_too(drawn):
+    line = "solve square.csv --bounds 0:1,0:1 --constraint 'x1 >= 2'"
+    assert "infeasible: no site" in drawn(line, exit_code=3)
+
+
+@pytest.mark.parametrize(("name", "start"), [("out.PNG", b"\x89PNG"), ("out.pdf", b"%PDF")])
+def test_many_points_give_a_small_file(omloc, name, start):
+    np.save("many.npy", np.random.default_rng(0).random((20_000, 2)))
+    omloc(f"solve many.npy --method direct --plot {name}")
+    content = Path(name).read_bytes()
+    assert content.startswith(start) and len(content) < 400_000
+
+
+def test_a_missing_matplotlib_is_found_before_the_solve(omloc, monkeypatch):
+    monkeypatch.setattr(plot, "find_spec", lambda name: None)
+    result = omloc("solve square.csv --plot out.png", exit_code=2)
+    assert result.stdout == "" and "omloc[plot]" in result.stderr
+
+
+def test_the_points_and_circles_that_decide():
+    points = [1, 2, 4, 8]
+    assert deciding_points(answer(points, (0.0,), "range")).tolist() == [0, 3]
+    assert circles(answer(points, (0.0,), "range")) == ("annulus", [1, 8])
+    trimmed = answer(points, (0.0,), "trimmed", k1=1, k2=1)
+    assert point_kinds(trimmed)[0].members.tolist() == [True, False, False, True]
+
+
+def test_the_map_is_not_cut_between_neighbours():
+    view = view_of([answer([[178, 0], [-178, 0]], (180.0, 0.0), "weber", "greatcircle")], (0, 1), None, 0)
+    assert np.diff(view.project([(178, 0), (-178, 0)])[:, 0]) == 4
+    assert view.upper[0] - view.lower[0] < 10
+
+
+@pytest.mark.parametrize(("problem", "options"), [("center", {}), ("kcentrum", {"k": "0.3n"})])
+def test_a_sample_stands_in_for_many_points(problem, options):
+    whole = answer(np.random.default_rng(0).random((50_000, 2)), (0.5, 0.5), problem, **options)
+    sample, sites = stand_in(whole), np.array([[0.5, 0.5], [0.1, 0.8]])
+    assert sample.n < 2100 and sample.values(sites) == pytest.approx(whole.problem.values(sites), rel=0.03)
