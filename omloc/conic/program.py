@@ -15,7 +15,7 @@ underlying problem lie in [-1, 1], which is what makes a safe bound possible.
 """
 
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -96,6 +96,13 @@ class BlockProgram:
     @property
     def moments(self) -> int:
         return self.shared + sum(family.count * family.local for family in self.families)
+
+    def times(self, factor: float) -> "BlockProgram":
+        """The same program with its objective multiplied."""
+        families = tuple(
+            replace(f, cost=replace(f.cost, values=f.cost.values * factor)) for f in self.families
+        )
+        return replace(self, families=families, offset=self.offset * factor)
 
     @property
     def sizes(self) -> Sizes:

@@ -2,8 +2,11 @@
 
 import math
 import os
+import signal
+import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 
 
@@ -48,3 +51,32 @@ class Budget:
     def report(self, stage: str, steps: int = 0, gap: float | None = None) -> None:
         if self.progress is not None:
             self.progress(Progress(stage, steps, gap))
+
+    @contextmanager
+    def catching_interrupts(self) -> Iterator[None]:
+        """The first Ctrl-C only spends the budget; a second one interrupts as usual."""
+
+        def interrupt(*_: object) -> None:
+            self.interrupted = True
+            signal.signal(signal.SIGINT, signal.default_int_handler)
+
+        on_main = threading.current_thread() is threading.main_thread()
+        if not on_main or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
+            yield
+            return
+        signal.signal(signal.SIGINT, interrupt)
+        try:
+            yield
+        finally:
+            signal.signal(signal.SIGINT, signal.default_int_handler)
+
+    @contextmanager
+    def limiting_threads(self) -> Iterator[None]:
+        """Holds the BLAS libraries that are loaded by now to `threads`."""
+        if self.threads >= usable_cores():
+            yield
+            return
+        from threadpoolctl import threadpool_limits
+
+        with threadpool_limits(self.threads):
+            yield

@@ -42,6 +42,20 @@ def minimise(
     return _branch(best, tol, budget, most_boxes, locate)
 
 
+def rough_incumbent(problem: Problem, start: Floats | None) -> Incumbent:
+    """The best of a few guesses: enough to know the objective's size."""
+    best, region = Incumbent(problem), problem.region
+    shares = np.vstack(
+        [np.full(problem.dimension, 0.5), np.random.default_rng(0).random((15, problem.dimension))]
+    )
+    for guess in [
+        *(region.lower + shares * (region.upper - region.lower)),
+        *([] if start is None else [start]),
+    ]:
+        best.attempt(guess)
+    return best
+
+
 def _branch(best: Incumbent, tol: float, budget: Budget, most_boxes: float, locate: bool) -> Finding:
     from omloc.search.branching.tree import Tree
 

@@ -1,0 +1,77 @@
+"""Choosing a back end and running it. Each is a module with `solve(program, gap, budget) -> Solution`.
+
+`gap` is the wanted difference between the value and the safe bound, in the program's unit.
+"""
+
+import os
+import threading
+from collections.abc import Callable, Sequence
+from concurrent.futures import Future
+from importlib import import_module
+from importlib.util import find_spec
+from pathlib import Path
+
+from omloc.conic import costs
+from omloc.conic.program import BlockProgram, FamilyShape
+from omloc.conic.solution import Solution, Stop
+from omloc.model.budget import Budget
+from omloc.model.errors import LicenceError
+
+BACKENDS = {
+    "mosek": "omloc.conic.mosek_backend",
+    "clarabel": "omloc.conic.clarabel_backend",
+    "arrow": "omloc.conic.arrow.method",
+}
+_WORTH_LOADING_ARROW = 1.5e8
+"""Clarabel's work per iteration above which it loses more time than Numba's import takes."""
+_GRACE_SECONDS = 0.5
+
+
+def mosek_licence_named() -> bool:
+    """Whether the user has set up a licence where MOSEK documents it. Only a solve shows if it works."""
+    named = os.environ.get("MOSEKLM_LICENSE_FILE") or os.path.isfile(Path("~/mosek/mosek.lic").expanduser())
+    return bool(named) and find_spec("mosek") is not None
+
+
+def candidates(solver: str, shapes: Sequence[FamilyShape]) -> list[str]:
+    """The back ends to try, in order."""
+    if solver != "auto":
+        return [solver]
+    arrow_wins = costs.clarabel_work(shapes) > _WORTH_LOADING_ARROW and costs.fits_arrow(shapes)
+    return ["mosek"] * mosek_licence_named() + ["arrow"] * arrow_wins + ["clarabel"]
+
+
+def solve_with(
+    names: Sequence[str], program: BlockProgram, gap: float, budget: Budget, note: Callable[[str], None]
+) -> tuple[str, Solution]:
+    """Goes on to the next back end after a failed licence or a numerical failure."""
+    for name, fallback in zip(names, names[1:], strict=False):
+        try:
+            if (solution := _solve_promptly(name, program, gap, budget)).stop is not Stop.FAILED:
+                return name, solution
+            note(f"{name} failed numerically; using {fallback}")
+        except LicenceError as error:
+            note(f"{error}; using {fallback}")
+    return names[-1], _solve_promptly(names[-1], program, gap, budget)
+
+
+def _solve_promptly(name: str, program: BlockProgram, gap: float, budget: Budget) -> Solution:
+    """Solvers look at the budget once per iteration. One stuck in a long step is left to end by itself."""
+    answer: Future[Solution] = Future()
+
+    def work() -> None:
+        try:
+            backend = import_module(BACKENDS[name])
+            with budget.limiting_threads():
+                answer.set_result(backend.solve(program, gap, budget))
+        except BaseException as error:
+            answer.set_exception(error)
+
+    if name == "mosek" and find_spec("mosek") is None:
+        raise LicenceError("MOSEK is not installed; it has no wheel for some platforms")
+    worker = threading.Thread(target=work, name=f"omloc-{name}", daemon=True)
+    worker.start()
+    while worker.is_alive() and not budget.spent:
+        worker.join(0.05)
+    worker.join(_GRACE_SECONDS)
+    return answer.result() if answer.done() else Solution(Stop.LIMIT)

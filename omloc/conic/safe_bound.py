@@ -1,0 +1,78 @@
+"""A lower bound that holds however badly the solver ended.
+
+For Z >= 0, any multipliers m, and the moments y of a feasible point,
+
+    c'y >= c'y - <Z, F(y)> - m'(e_0 + E y) = -<Z, F_0> - m'e_0 + residual'y,
+
+and no moment is larger than 1 in size. So the dual objective less |residual|_1 is a bound.
+"""
+
+import numpy as np
+
+from omloc.conic.program import BlockProgram, Forms, triangle
+from omloc.conic.solution import Duals
+from omloc.model.arrays import EPS, Floats
+
+
+def safe_bound(program: BlockProgram, duals: Duals | None) -> float:
+    """inf if the duals prove that there is no feasible point."""
+    costs = _Sums(program)
+    for index, family in enumerate(program.families):
+        costs.add(index, family.cost, np.ones((family.count, 1)))
+    plain = program.offset + costs.least()
+    if duals is None or not _is_finite(duals):
+        return plain
+    sums = _Sums(program)
+    for index, (family, part) in enumerate(zip(program.families, duals.families, strict=True)):
+        sums.add(index, family.equalities, -part.equalities)
+        sums.add(index, family.coupling, -duals.coupling[None])
+        for block, entries in zip(family.blocks, part.blocks, strict=True):
+            sums.add(index, block.entries, -_projected(entries, block.size))
+    if sums.least() > 0:
+        return np.inf
+    for index, family in enumerate(program.families):
+        sums.add(index, family.cost, np.ones((family.count, 1)))
+    return max(plain, program.offset + sums.least())
+
+
+def _is_finite(duals: Duals) -> bool:
+    parts = [duals.coupling, *(array for part in duals.families for array in (part.equalities, *part.blocks))]
+    return all((np.abs(array) < 1e150).all() for array in parts)
+
+
+def _projected(entries: Floats, size: int) -> Floats:
+    """The nearest positive semidefinite matrices, with each off-diagonal entry counted twice."""
+    if size == 1:
+        return np.maximum(entries, 0)
+    i, j = triangle(size)
+    matrices = np.zeros((len(entries), size, size))
+    matrices[:, i, j] = matrices[:, j, i] = entries
+    values, vectors = np.linalg.eigh(matrices)
+    # The lift keeps the rebuilt matrix semidefinite in spite of rounding.
+    values = np.maximum(values, 0) + size * EPS * np.abs(values).max(axis=1, keepdims=True)
+    return ((vectors * values[:, None]) @ vectors.transpose(0, 2, 1))[:, i, j] * np.where(i == j, 1, 2)
+
+
+class _Sums:
+    """An affine function of the moments, summed from weighted forms."""
+
+    def __init__(self, program: BlockProgram) -> None:
+        self._shared, self._magnitude = np.zeros(1 + program.shared), 0.0
+        self._local = [np.zeros((family.count, family.local)) for family in program.families]
+
+    def add(self, family: int, forms: Forms, weights: Floats) -> None:
+        if not len(forms.slots):
+            return
+        order = np.argsort(forms.slots, kind="stable")
+        slots, terms = forms.slots[order], forms.values[:, order] * weights[:, forms.rows[order]]
+        starts = np.flatnonzero(np.diff(slots, prepend=-1))
+        slots, sums = slots[starts], np.add.reduceat(terms, starts, axis=1)
+        shared = slots < len(self._shared)
+        self._shared[slots[shared]] += np.ascontiguousarray(sums[:, shared].T).sum(axis=1)
+        self._local[family][:, slots[~shared] - len(self._shared)] += sums[:, ~shared]
+        self._magnitude += float(np.abs(terms).sum())
+
+    def least(self) -> float:
+        """Its minimum over moments in [-1, 1], less an allowance for rounding."""
+        slopes = np.abs(self._shared[1:]).sum() + sum(np.abs(local).sum() for local in self._local)
+        return float(self._shared[0] - slopes - 8 * EPS * self._magnitude)

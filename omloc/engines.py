@@ -1,0 +1,193 @@
+"""Choosing the engines and merging their answers, in the coordinates of the normalised problem."""
+
+import time
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from omloc.model.arrays import Floats
+from omloc.model.budget import Budget
+from omloc.model.errors import TooLargeError
+from omloc.model.problem import Problem
+from omloc.model.settings import Settings
+from omloc.search.direct import MOST_BOXES, minimise, rough_incumbent
+from omloc.search.finding import Finding
+from omloc.search.incumbent import Incumbent
+from omloc.search.polish import polish
+
+if TYPE_CHECKING:
+    from omloc.relaxation.plan import Plan, Solved
+
+AFFORDABLE_POINTS = 2000
+AFFORDABLE_WORK = 1.5e10
+"""Multiplications per iteration: a few times those of the largest relaxation in the paper's tables."""
+CHECKING_WORK = 3e8
+"""The same where the search has closed the gap, so that the relaxation is only a second opinion."""
+
+_CLOSE_ENOUGH = 1e-6
+_FEW_DIMENSIONS = 5
+_FIRST_BOXES = 20_000
+
+
+@dataclass
+class Engines:
+    """`best` holds the merged point and bound once `run` has returned."""
+
+    problem: Problem
+    settings: Settings
+    budget: Budget
+    start: Floats | None = None
+    best: Incumbent = field(init=False)
+    finding: Finding | None = None
+    search_seconds: float = 0.0
+    solved: "Solved | None" = None
+    relaxation_bound: float = -np.inf
+    candidates: list[Incumbent] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+    def __post_init__(self) -> None:
+        self.best = Incumbent(self.problem)
+
+    @property
+    def closed(self) -> bool:
+        return self.best.gap <= self.settings.tol or self.best.bound == np.inf
+
+    def run(self) -> None:
+        relaxing = self._may_relax()
+        # In high dimension boxes are often hopeless, so the relaxation gets its turn early.
+        briefly = relaxing and self.problem.dimension > _FEW_DIMENSIONS and not self.problem.is_convex
+        if self.settings.method != "sdp":
+            self._search(briefly, locate=relaxing and self.presolves)
+        if relaxing and self.best.bound < np.inf:
+            try:
+                self._relax()
+            except TooLargeError as error:
+                if self.settings.asks_for_relaxation:
+                    raise
+                self.notes.append(f"relaxation skipped: {error}")
+            except MemoryError:
+                self.warnings.append("the relaxation ran out of memory")
+        if self.settings.method != "sdp" and briefly and not self.closed and not self.budget.spent:
+            self._search(briefly=False, locate=False)
+
+    @property
+    def presolves(self) -> bool:
+        settings = self.settings
+        wanted = settings.presolve and settings.formulation != "paper" and settings.method != "sdp"
+        return wanted and not self.problem.is_convex
+
+    def first_plan(self) -> "Plan":
+        """Runs the presolve if it is due and has not run."""
+        from omloc.relaxation.plan import Plan
+
+        if self.presolves and self.finding is None:
+            self._search(self.problem.dimension > _FEW_DIMENSIONS, locate=True)
+        cutoff = (
+            self.best.value
+            if self.best.point is not None
+            else rough_incumbent(self.problem, self.start).value
+        )
+        box = self.finding.box if self.finding is not None else None
+        problem = self.problem if box is None else self.problem.within(*box)
+        return Plan.of(
+            problem, self.settings.formulation or "tight", self.settings.order, box is not None, cutoff
+        )
+
+    def _may_relax(self) -> bool:
+        if self.settings.method == "direct":
+            return False
+        if self.problem.on_sphere:
+            self.notes.append("relaxation skipped: great-circle distances are not polynomial")
+        elif self.problem.n > AFFORDABLE_POINTS and not self.settings.asks_for_relaxation:
+            self.notes.append(
+                f"relaxation skipped: more than {AFFORDABLE_POINTS} points; name an order to solve it"
+            )
+        else:
+            return True
+        return False
+
+    def _search(self, briefly: bool, locate: bool) -> None:
+        started = time.perf_counter()
+        most_boxes = _FIRST_BOXES if briefly else np.inf if self.settings.time_limit else MOST_BOXES
+        start = self.start if self.best.point is None else self.best.point
+        self.finding = minimise(self.problem, self.settings.tol, self.budget, start, most_boxes, locate)
+        self.search_seconds += time.perf_counter() - started
+        if self.finding.point is not None:
+            self.best.offer(self.finding.point, self.finding.value)
+        self.best.prove(self.finding.bound)
+
+    def _relax(self) -> None:
+        settings, plan = self.settings, self.first_plan()
+        checking = self.closed and (plan.presolved or self.problem.is_convex)
+        affordable = CHECKING_WORK if checking else AFFORDABLE_WORK
+        if plan.work > affordable and not settings.asks_for_relaxation:
+            self.notes.append(
+                "relaxation skipped: its predicted size is not affordable; name an order to solve it"
+            )
+            return
+        if self.budget.spent and self.finding is not None:
+            self.notes.append("relaxation skipped: no time was left")
+            return
+        while not self._solve(plan) and settings.order is None and settings.formulation != "paper":
+            if self.budget.spent or (plan := plan.raised()).work > affordable:
+                return
+            try:
+                plan.that_fit([settings.solver if settings.solver not in (None, "auto") else "arrow"])
+            except TooLargeError:
+                return
+
+    def _solve(self, plan: "Plan") -> bool:
+        """True if a higher order has nothing to add."""
+        problem, best, tol = self.problem, self.best, self.settings.tol
+        searched_to_the_end = self.closed
+        known = min(best.value, plan.cutoff)
+        unit = problem.gap_unit(known if np.isfinite(known) else 0.0)
+        solved = plan.solve(self.settings.solver or "auto", tol * unit / 8, self.budget, self.notes.append)
+        self._take_points(solved)
+        bound = (
+            min(solved.bound, self.finding.bound_outside) if self.finding and plan.presolved else solved.bound
+        )
+        if bound > best.value + _CLOSE_ENOUGH * unit:
+            self.warnings.append("the relaxation's bound contradicts a feasible point, and is not used")
+            return True
+        if bound >= self.relaxation_bound:
+            self.solved, self.relaxation_bound = solved, bound
+        best.prove(min(bound, best.value))
+        if solved.value is None or plan.lifted.exact_at_first_order:
+            return True
+        within_noise = best.value - solved.value <= min(
+            4 * abs(solved.value - solved.bound), _CLOSE_ENOUGH * unit
+        )
+        return within_noise or problem.gap(best.value, bound) <= (
+            max(tol, _CLOSE_ENOUGH) if searched_to_the_end else tol
+        )
+
+    def _take_points(self, solved: "Solved") -> None:
+        if solved.extraction is None or (self.closed and len(solved.extraction.points) == 1):
+            return
+        if self.closed and not solved.extraction.flat:
+            return
+        size = float((self.problem.region.upper - self.problem.region.lower).max())
+        for point in solved.extraction.points:
+            polished = polish(
+                self.problem, point, size * (0.01 if solved.extraction.flat else 0.1), self.budget
+            )
+            if polished.point is not None:
+                self.candidates.append(polished)
+                if not self.closed:
+                    self.best.offer(polished.point, polished.value)
+
+    def minimisers(self) -> list[Floats]:
+        """The best point and the distinct ones as good as it, if they meet the bound."""
+        problem, best = self.problem, self.best
+        if best.point is None or best.gap > max(self.settings.tol, _CLOSE_ENOUGH):
+            return []
+        points = [best.point]
+        for other in self.candidates:
+            assert other.point is not None
+            apart = all(np.linalg.norm(other.point - point) > 1e-3 * problem.spread for point in points)
+            if apart and problem.gap(other.value, best.value) <= self.settings.tol:
+                points.append(other.point)
+        return points

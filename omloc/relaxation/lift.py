@@ -1,0 +1,51 @@
+"""From a problem with a finite box to a polynomial program."""
+
+from collections.abc import Callable
+from typing import Any
+
+from omloc.model.errors import TooLargeError
+from omloc.model.objectives import Huff, Obnoxious, OrderedFunctions, OrderedMedian, TermSum, Variance
+from omloc.model.problem import Problem
+from omloc.relaxation import general, location
+from omloc.relaxation.lifted import Lifted
+from omloc.relaxation.site import Site
+
+_LIFTS: dict[type, Callable[[Site, Any], None]] = {
+    OrderedMedian: location.lift_ordered_median,
+    Variance: location.lift_variance,
+    Obnoxious: location.lift_obnoxious,
+    Huff: location.lift_huff,
+    TermSum: location.lift_term_sum,
+    OrderedFunctions: general.lift_functions,
+}
+_MOST_PRINTED_POWER = 16
+_MOST_STEP_PAIRS = 3_000_000
+_MOST_STEPS = 2000
+
+
+def lift(problem: Problem, formulation: str, order: int, presolved: bool, cutoff: float) -> Lifted:
+    """`cutoff` is the objective at some feasible point, or inf."""
+    printed = formulation == "paper"
+    _refuse_hopeless(problem, printed, presolved)
+    site = Site(problem, Lifted(order, printed, problem.is_convex and not printed), presolved, cutoff)
+    _LIFTS[type(problem.objective)](site, problem.objective)
+    if printed:
+        site.add_printed_balls(leave_out_levels=problem.name == "kcentrum")
+    return site.program
+
+
+def _refuse_hopeless(problem: Problem, printed: bool, presolved: bool) -> None:
+    """Sizes are predicted from the lift, so the lift itself must be small enough to write down."""
+    ratio = problem.norm.ratio
+    if printed and problem.n and ratio is not None and ratio.numerator > _MOST_PRINTED_POWER:
+        raise TooLargeError(
+            f"the printed lift of norm {problem.norm} has degree {ratio.numerator}, too large for any memory; "
+            "formulation tight has a lift of degree 2"
+        )
+    if isinstance(problem.objective, OrderedMedian):
+        steps = len(problem.objective.lambdas.values)
+        if steps > _MOST_STEPS or (steps > 3 and not presolved and steps * problem.n > _MOST_STEP_PAIRS):
+            raise TooLargeError(
+                f"a lambda with {steps} distinct steps on {problem.n} points makes too large a relaxation; "
+                "use method direct"
+            )

@@ -1,0 +1,100 @@
+"""The lifts of the location objectives: one clique per demand point."""
+
+from fractions import Fraction
+
+import numpy as np
+
+from omloc.model.denominators import argument_ranges, positive_cover
+from omloc.model.errors import TooLargeError
+from omloc.model.objectives import Huff, Obnoxious, OrderedMedian, TermSum, Variance
+from omloc.relaxation.algebra import Poly
+from omloc.relaxation.distances import is_narrow
+from omloc.relaxation.fractions import COVER_BOXES, lift_rational
+from omloc.relaxation.lifted import Cliques
+from omloc.relaxation.ranking import Ranking
+from omloc.relaxation.site import Site
+
+
+def lift_ordered_median(site: Site, objective: OrderedMedian) -> None:
+    """WP, CP, kCP, TMP and RP, and any other lambda, as steps of `Ranking` on y_i = w_i z_i."""
+    weights = site.problem.weights
+    as_kcentrum = site.program.printed and site.problem.name in ("kcentrum", "trimmed")
+    low, high = weights * site.near, weights * site.far
+    ranking = Ranking(site.root, objective.lambdas, low, high, site.presolved, as_kcentrum)
+    for points in site.point_groups(ranking.first, ranking.last):
+        runs = ranking.first[points[0]], ranking.last[points[0]]
+        if ranking.counts(*runs):
+            cliques = site.cliques(len(points), ranking.levels(*runs))
+            ranking.add(cliques, weights[points] * site.distance(cliques, points), *runs, high[points])
+
+
+def lift_variance(site: Site, objective: Variance) -> None:
+    """min over a shared mean of sum w_i (z_i - mean)^2."""
+    weights = site.problem.weights
+    mean = site.program.shared_variable(
+        *(float((weights * ends).sum() / weights.sum()) for ends in (site.near, site.far))
+    )
+    site.root.members.append(mean)
+    site.root.confine(mean)
+    for points in site.point_groups():
+        cliques = site.cliques(len(points), [mean])
+        cliques.minimise(weights[points] * (site.distance(cliques, points) - mean) ** 2)
+
+
+def lift_obnoxious(site: Site, objective: Obnoxious) -> None:
+    """sum w_i g_i^2 with g_i z_i = 1. No term of an optimum exceeds the cutoff, which keeps z_i from zero."""
+    weights = site.problem.weights
+    if site.cutoff == np.inf and not site.near.all():
+        raise TooLargeError(
+            "the obnoxious lift needs a feasible point off the demand points, and none is known"
+        )
+    site.near = np.minimum(np.maximum(site.near, np.sqrt(weights / site.cutoff) * (1 - 1e-9)), site.far)
+    for points in site.point_groups():
+        cliques = site.cliques(len(points))
+        z, inverse = (
+            site.distance(cliques, points),
+            cliques.variable(1 / site.far[points], 1 / site.near[points]),
+        )
+        cliques.equate(inverse * z - 1)
+        if not site.program.printed and not is_narrow(*z.range).all():
+            cliques.require_semidefinite([[inverse, Poly.of(1.0)], [Poly.of(1.0), z]])
+        cliques.minimise(weights[points] * inverse**2)
+
+
+def lift_huff(site: Site, objective: Huff) -> None:
+    """-sum w_i f_i with f_i (1 + z_i^decay / attraction_i) = 1."""
+    for points in site.point_groups():
+        cliques, attraction = site.cliques(len(points)), objective.attraction[points]
+        power = _power(cliques, site.distance(cliques, points), objective.decay)
+        least, most = power.range
+        share = cliques.variable(1 / (1 + most / attraction), 1 / (1 + np.maximum(least, 0) / attraction))
+        cliques.equate(share * (1 + power * (1 / attraction)) - 1)
+        cliques.minimise(-site.problem.weights[points] * share)
+
+
+def _power(cliques: Cliques, z: Poly, exponent: Fraction) -> Poly:
+    """z^(r/s) by squaring and multiplying its s-th root, so that no equality has a degree above 2."""
+    r, s = exponent.numerator, exponent.denominator
+    low, high = np.maximum(z.range[0], 0), z.range[1]
+    powers = {1: z if s == 1 else cliques.variable(low ** (1 / s), high ** (1 / s))}
+
+    def power(k: int) -> Poly:
+        if k not in powers:
+            part = k // 2 if k % 2 == 0 else k - 1
+            factors = power(part) * power(k - part)
+            powers[k] = z if k == s else cliques.variable(low ** (k / s), high ** (k / s))
+            cliques.equate(powers[k] - factors)
+        return powers[k]
+
+    power(s)
+    return power(r)
+
+
+def lift_term_sum(site: Site, objective: TermSum) -> None:
+    lower, upper = argument_ranges(site.problem, *positive_cover(site.problem, COVER_BOXES))
+    for points in site.point_groups():
+        cliques = site.cliques(len(points))
+        arguments = {0: site.distance(cliques, points), 1: Poly.of(site.problem.weights[points])}
+        cliques.minimise(
+            lift_rational(cliques, objective.term, arguments, lower[:, points], upper[:, points])
+        )

@@ -1,0 +1,134 @@
+"""The compact lifts of an ordered sum, sum_k delta_k S_k(y), where S_k adds up the k largest values.
+
+delta > 0    S_k = min k t + sum r_i  with  t + r_i >= y_i, r_i >= 0            (kCP)
+             S_1 = min t  with  t >= y_i                                        (CP)
+             S_{m-1} = sum y_i - max t  with  t <= y_i                          (RP)
+delta < 0    S_k = max sum u_i y_i  with  u_i in {0, 1}, sum u_i = k            (TMP)
+"""
+
+from dataclasses import dataclass
+from enum import Enum, auto
+
+import numpy as np
+
+from omloc.model.arrays import Floats
+from omloc.model.lambdas import Lambda
+from omloc.relaxation.algebra import Poly
+from omloc.relaxation.lifted import Cliques, Lifted
+
+_MOST_FULL_STEPS = 2
+
+
+class _Kind(Enum):
+    ALL = auto()
+    NONE = auto()
+    LARGEST = auto()
+    ALL_BUT_SMALLEST = auto()
+    TOP = auto()
+    CHOSEN = auto()
+
+
+@dataclass(frozen=True)
+class _Step:
+    """delta times the sum of the k largest of the m values that may fall on either side of the step."""
+
+    kind: _Kind
+    delta: float
+    k: int
+    m: int
+    level: Poly | None
+
+
+class Ranking:
+    """Holds the shared levels t. `first` and `last` give the runs of lambda that each value may fall into.
+
+    With `settle`, a value whose range keeps it on one side of a step gets no variables for that step.
+    With `as_kcentrum`, every rising step takes the kCP lift, as the paper's kCP and TMP do for any k.
+    """
+
+    def __init__(
+        self,
+        root: Cliques,
+        lambdas: Lambda,
+        low: Floats,
+        high: Floats,
+        settle: bool,
+        as_kcentrum: bool = False,
+    ) -> None:
+        self._program: Lifted = root.program
+        self.lambdas, runs = lambdas, len(lambdas.values)
+        self.first, self.last = np.zeros(lambdas.n, dtype=int), np.full(lambdas.n, runs - 1)
+        if settle:
+            self.first, self.last = (ends.astype(int) for ends in lambdas.possible_runs(low, high))
+        if as_kcentrum and lambdas.values[-1] > 0:
+            self.last += 1
+        self._values = np.append(lambdas.values, 0.0)
+        deltas = -np.diff(self._values)
+        many = np.count_nonzero(deltas[:-1] > 0) > _MOST_FULL_STEPS
+        self._linear = not self._program.printed and (self._program.order == 1 or many)
+        self._steps: dict[int, _Step] = {}
+        low, high = -np.sort(-low), -np.sort(-high)
+        for run, (end, delta) in enumerate(zip(lambdas.ends, deltas, strict=True)):
+            if not (m := int(np.count_nonzero((self.first <= run) & (run < self.last)))):
+                continue
+            k = int(end - np.count_nonzero(self.last <= run))
+            kind, level = _kind(delta, k, m, as_kcentrum), None
+            if kind in (_Kind.LARGEST, _Kind.ALL_BUT_SMALLEST, _Kind.TOP):
+                rank = end if kind is _Kind.ALL_BUT_SMALLEST else end - 1
+                level = self._program.shared_variable(low[rank], high[rank], self._linear)
+                root.members.append(level)
+                root.minimise(level * (delta * (-1 if kind is _Kind.ALL_BUT_SMALLEST else k)))
+                if not self._program.printed:
+                    root.confine(level)
+            self._steps[run] = _Step(kind, float(delta), k, m, level)
+
+    def counts(self, first: int, last: int) -> bool:
+        return first < last or self._values[last] != 0
+
+    def levels(self, first: int, last: int) -> list[Poly]:
+        return [level for run in range(first, last) if (level := self._steps[run].level) is not None]
+
+    def add(self, cliques: Cliques, y: Poly, first: int, last: int, most: Floats | float) -> None:
+        """Enters each clique's value y <= `most`, which falls into one of the runs first..last."""
+        factor = self._values[last]
+        for run in range(first, last):
+            step = self._steps[run]
+            if step.kind in (_Kind.ALL, _Kind.ALL_BUT_SMALLEST):
+                factor += step.delta
+            if step.kind is _Kind.CHOSEN:
+                chosen = cliques.binary()
+                cliques.couple(run, chosen - step.k / step.m)
+                cliques.minimise(step.delta * chosen * y)
+                self._printed_sign(cliques, chosen)
+            elif step.level is not None:
+                self._compare(cliques, y, step, step.level, most)
+        cliques.minimise(factor * y)
+
+    def _compare(self, cliques: Cliques, y: Poly, step: _Step, level: Poly, most: Floats | float) -> None:
+        self._printed_sign(cliques, level)
+        if step.kind is _Kind.TOP:
+            room = np.maximum(most - level.range[0], 0)
+            excess = cliques.variable(0 * room, room, self._linear)
+            cliques.require(level + excess - y)
+            cliques.minimise(step.delta * excess)
+            self._printed_sign(cliques, excess)
+        else:
+            cliques.require(level - y if step.kind is _Kind.LARGEST else y - level)
+
+    def _printed_sign(self, cliques: Cliques, variable: Poly) -> None:
+        """The paper's t, r, u >= 0; a level of general functions may be negative, and starts lower."""
+        if self._program.printed:
+            least = np.min(variable.range[0])
+            cliques.require(variable - least if least < -1e-6 * np.max(variable.size) else variable)
+
+
+def _kind(delta: float, k: int, m: int, as_kcentrum: bool) -> _Kind:
+    if as_kcentrum and delta > 0:
+        return _Kind.TOP
+    if k in (0, m):
+        return _Kind.ALL if k else _Kind.NONE
+    if delta < 0:
+        return _Kind.CHOSEN
+    if k == 1:
+        return _Kind.LARGEST
+    return _Kind.ALL_BUT_SMALLEST if k == m - 1 else _Kind.TOP
