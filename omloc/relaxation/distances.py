@@ -30,25 +30,29 @@ def tie_distance(cliques: Cliques, z: Poly, offsets: list[Poly], norm: Norm, exa
         cliques.equate(z**2 - total(offset**2 for offset in offsets), lead=z**2)
         # On a narrow range the equality alone is exact to second order, and the cone would leave no interior.
         if not printed and (cliques.program.exact_at_first_order or not is_narrow(*z.range).all()):
-            require_within(cliques, offsets, z, norm)
+            null = [(0, z), (1, z)] if len(offsets) == 1 else [(0, z)]
+            cliques.require_semidefinite(_cone(offsets, z), null)
     elif printed and norm.ratio is not None:
         _tie_by_powers(cliques, z, offsets, norm.ratio, exact)
     else:
-        require_within(cliques, offsets, z, norm)
+        _require_within(cliques, offsets, z, norm)
         if exact:
             _require_attained(cliques, offsets, z, norm)
 
 
-def require_within(cliques: Cliques, vector: list[Poly], radius: Poly, norm: Norm) -> None:
+def _cone(vector: list[Poly], radius: Poly) -> list[list[Poly]]:
+    """Semidefinite exactly if the Euclidean |vector| <= radius."""
+    rows = [
+        [entry, *(radius if i == j else Poly({}) for j in range(len(vector)))]
+        for i, entry in enumerate(vector)
+    ]
+    return [[radius, *vector], *rows]
+
+
+def _require_within(cliques: Cliques, vector: list[Poly], radius: Poly, norm: Norm) -> None:
     """|vector| <= radius, as linear matrix inequalities."""
-    most, zero = radius.range[1], Poly({})
-    if norm.ratio == 2:
-        rows = [
-            [entry, *(radius if i == j else zero for j in range(len(vector)))]
-            for i, entry in enumerate(vector)
-        ]
-        cliques.require_semidefinite([[radius, *vector], *rows])
-    elif norm.ratio is None:
+    most = radius.range[1]
+    if norm.ratio is None:
         for entry, sign in product(vector, (1, -1)):
             cliques.require(radius - sign * entry)
     elif norm.ratio == 1 and 2 ** len(vector) <= _MOST_SIGN_PATTERNS:
@@ -97,7 +101,7 @@ def _require_below_mean(cliques: Cliques, size: Poly, first: Poly, second: Poly,
 def _require_attained(cliques: Cliques, offsets: list[Poly], z: Poly, norm: Norm) -> None:
     """z <= |x - a|: some direction of dual norm at most 1 has z <= direction . (x - a). Degree 2 for every p."""
     directions = [cliques.variable(*ends) for ends in _gradient_ranges(offsets, z, norm)]
-    require_within(cliques, directions, Poly.of(1.0), norm.dual)
+    _require_within(cliques, directions, Poly.of(1.0), norm.dual)
     cliques.require(total(s * offset for s, offset in zip(directions, offsets, strict=True)) - z)
 
 

@@ -30,7 +30,7 @@ def lift(problem: Problem, formulation: str, order: int, presolved: bool, cutoff
     site = Site(problem, Lifted(order, printed, problem.is_convex and not printed), presolved, cutoff)
     _LIFTS[type(problem.objective)](site, problem.objective)
     if printed:
-        site.add_printed_balls(leave_out_levels=problem.name == "kcentrum")
+        site.add_printed_balls()
     return site.program
 
 

@@ -6,7 +6,7 @@ monomials of the others, which at order 1 is its first moment alone.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -21,10 +21,16 @@ _LEAST_LEAD = 1e-3
 
 @dataclass(frozen=True)
 class Inequality:
-    """matrix >= 0; a scalar constraint is 1x1. Unless `localised`, it binds the first moments only."""
+    """matrix >= 0; a scalar constraint is 1x1. Unless `localised`, it binds the first moments only.
+
+    A block without an interior stalls interior-point solvers, so a reduced program leaves out what is
+    `implied`, and for each (row, variable) of `dependent` that row's monomials with that variable.
+    """
 
     matrix: Matrix
     localised: bool = True
+    implied: bool = False
+    dependent: tuple[tuple[int, int], ...] = ()
 
     @property
     def degree(self) -> int:
@@ -130,9 +136,15 @@ class Cliques:
             poly = poly * needed + np.logical_not(needed) * 1.0
         self.inequalities.append(self._inequality([[poly]]))
 
-    def require_semidefinite(self, matrix: Matrix) -> None:
+    def restate(self, poly: Poly) -> None:
+        """poly >= 0 as the paper prints it, although the equalities imply it."""
+        self.inequalities.append(replace(self._inequality([[poly]]), implied=True))
+
+    def require_semidefinite(self, matrix: Matrix, dependent: Sequence[tuple[int, Poly]] = ()) -> None:
+        """For each (row, variable), the equalities give the matrix a null vector with that entry."""
+        rows = tuple((row, min(variable.variables)) for row, variable in dependent)
         localised = not self.program.exact_at_first_order
-        self.inequalities.append(Inequality(self._inequality(matrix).matrix, localised))
+        self.inequalities.append(Inequality(self._inequality(matrix).matrix, localised, dependent=rows))
 
     def _inequality(self, matrix: Matrix) -> Inequality:
         entries = [entry for row in matrix for entry in row]

@@ -57,7 +57,7 @@ def lift_obnoxious(site: Site, objective: Obnoxious) -> None:
         )
         cliques.equate(inverse * z - 1)
         if not site.program.printed and not is_narrow(*z.range).all():
-            cliques.require_semidefinite([[inverse, Poly.of(1.0)], [Poly.of(1.0), z]])
+            cliques.require_semidefinite([[inverse, Poly.of(1.0)], [Poly.of(1.0), z]], [(0, z), (1, inverse)])
         cliques.minimise(weights[points] * inverse**2)
 
 

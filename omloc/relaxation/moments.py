@@ -92,12 +92,14 @@ def _finished(family: Family, shared: int, scale: float) -> Family:
 class _FamilyBuilder:
     def __init__(self, cliques: Cliques, shared: dict[Monomial, int], reduce: bool) -> None:
         self._cliques, self._lifted, self._shared = cliques, cliques.program, shared
-        self._quotient = Quotient(cliques, reduce)
+        self._quotient, self._reduce = Quotient(cliques, reduce), reduce
         self._local: dict[Monomial, int] = {}
 
     def family(self, couplings: dict[object, list[Monomial]]) -> Family:
         cliques, quotient = self._cliques, self._quotient
-        blocks = tuple(map(self._block, inequalities_of(cliques)))
+        blocks = tuple(
+            self._block(each) for each in inequalities_of(cliques) if not (each.implied and self._reduce)
+        )
         rows = [self._linearised(poly) for poly in quotient.multiples(2 * self._lifted.order)]
         if cliques.count > 1:
             # A row of shared moments alone comes from the region, and the root clique already has it.
@@ -144,8 +146,11 @@ class _FamilyBuilder:
         product_at = np.array(
             [[products.setdefault(product(a, b), len(products)) for b in basis] for a in basis]
         )
-        size, (i, j) = len(matrix) * len(basis), triangle(len(matrix) * len(basis))
-        (p, i), (q, j) = np.divmod(i, len(basis)), np.divmod(j, len(basis))
+        kept = np.ones((len(matrix), len(basis)), dtype=bool)
+        for row, variable in inequality.dependent:
+            kept[row] &= [variable not in monomial for monomial in basis]
+        size, lines = int(kept.sum()), np.argwhere(kept)
+        (p, i), (q, j) = (lines[index].T for index in triangle(size))
         distinct = self._forms(
             [
                 self._linearised(self._quotient.times(matrix[row][column], monomial))

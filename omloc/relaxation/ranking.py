@@ -99,7 +99,8 @@ class Ranking:
                 chosen = cliques.binary()
                 cliques.couple(run, chosen - step.k / step.m)
                 cliques.minimise(step.delta * chosen * y)
-                self._printed_sign(cliques, chosen)
+                if self._program.printed:
+                    cliques.restate(chosen)
             elif step.level is not None:
                 self._compare(cliques, y, step, step.level, most)
         cliques.minimise(factor * y)
@@ -116,7 +117,7 @@ class Ranking:
             cliques.require(level - y if step.kind is _Kind.LARGEST else y - level)
 
     def _printed_sign(self, cliques: Cliques, variable: Poly) -> None:
-        """The paper's t, r, u >= 0; a level of general functions may be negative, and starts lower."""
+        """The paper's t, r >= 0; a level of general functions may be negative, and starts lower."""
         if self._program.printed:
             least = np.min(variable.range[0])
             cliques.require(variable - least if least < -1e-6 * np.max(variable.size) else variable)

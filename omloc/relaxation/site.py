@@ -80,7 +80,7 @@ class Site:
         tie_distance(cliques, z, offsets, self.problem.norm, exact=not self.problem.objective.grows)
         return z
 
-    def add_printed_balls(self, leave_out_levels: bool) -> None:
+    def add_printed_balls(self) -> None:
         """The paper's sum of squares <= M, with the least M that keeps the box.
 
         Lengths are measured from the box's centre in units of its longest side, as on the paper's unit cube.
@@ -93,7 +93,6 @@ class Site:
             members = list(centred)
             for member in cliques.members[len(self.x) :]:
                 (index,) = member.variables
-                if not (leave_out_levels and index in self.program.shared):
-                    members.append(member * unit if (index, index) in binaries else member)
+                members.append(member * unit if (index, index) in binaries else member)
             most = np.max(sum(np.max(np.abs(member.range), axis=0) ** 2 for member in members))
             cliques.require(most - total(member**2 for member in members))

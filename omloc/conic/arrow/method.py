@@ -1,0 +1,65 @@
+"""Mehrotra's predictor-corrector loop, from an infeasible start."""
+
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+
+from omloc.conic.arrow.system import Measures, System
+from omloc.conic.program import BlockProgram
+from omloc.conic.solution import Solution, Stop
+from omloc.model.budget import Budget
+
+_MOST_ITERATIONS = 200
+_PATIENCE_NEAR, _PATIENCE_FAR = 6, 30
+_USABLE = 1e-5
+"""An error, as a share of the objective's range, above which a stall counts as a failure."""
+
+
+def solve(program: BlockProgram, gap: float, budget: Budget) -> Solution:
+    with ThreadPoolExecutor(budget.threads, "omloc-arrow") as pool, np.errstate(all="ignore"):
+        return _iterate(System(program, pool, budget.threads), gap, budget)
+
+
+def _iterate(system: System, gap: float, budget: Budget) -> Solution:
+    program = system.program
+    highest = max(sum(float(np.abs(family.cost.values).sum()) for family in program.families), 1.0)
+    system.start(slack=1.0, dual=0.1)
+    duals, bound = system.snapshot(), -np.inf
+    value, shared, least_error = 0.0, system.shared_moments, np.inf
+    idle, stop = 0, Stop.STALLED
+    for iteration in range(_MOST_ITERATIONS):
+        now = system.measure()
+        if now.bound > bound:
+            duals, bound = system.snapshot(), now.bound
+        # A primal miss moves the value by about what an average block pays for as much slack.
+        error = max(abs(now.value - bound), now.primal_miss * highest / system.degree, now.product)
+        idle = 0 if error < 0.9 * least_error else idle + 1
+        if error < least_error:
+            value, shared, least_error = now.value, system.shared_moments, error
+        budget.report("arrow", iteration, error / max(abs(program.offset + now.value), 1e-300))
+        if bound > 2 * highest:  # No moments within [-1, 1] could cost this much.
+            return Solution(Stop.INFEASIBLE, iteration, duals=duals())
+        if error <= gap or budget.spent:
+            stop = Stop.CONVERGED if error <= gap else Stop.LIMIT
+            break
+        patience = _PATIENCE_NEAR if least_error <= _USABLE * highest else _PATIENCE_FAR
+        if idle >= patience or not system.factorise() or not _step(system, now, gap):
+            break
+    if stop is Stop.STALLED and not least_error <= _USABLE * highest:
+        stop = Stop.FAILED
+    return Solution(stop, iteration, program.offset + value, shared, duals())
+
+
+def _step(system: System, now: Measures, gap: float) -> bool:
+    """False if no step of any length is possible."""
+    feasible = now.primal_miss < 1e-15 * system.degree
+    system.direct(0.0, corrected=False, feasible=feasible)
+    primal, dual, change = system.reach(1.0)
+    shrinkage = min(max(1 + change(primal, dual) / now.product, 0.0), 1.0)
+    centring = shrinkage ** max(1.0, 3 * min(primal, dual) ** 2)
+    mu = max(centring * now.product, gap / 20) / system.degree
+    system.direct(mu, corrected=True, feasible=feasible, accuracy=max(gap, now.product / 100) / 10)
+    damping = 0.9 + 0.09 * min(primal, dual)
+    primal, dual, _ = system.reach(1 / damping)
+    system.advance(damping * primal, damping * dual)
+    return max(primal, dual) > 1e-6

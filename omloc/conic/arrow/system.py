@@ -1,0 +1,221 @@
+"""The iterate of all families, and the operations on it that the method is made of."""
+
+import warnings
+from collections.abc import Callable
+from concurrent.futures import Executor
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy.linalg import lu_factor, lu_solve
+
+from omloc.conic.arrow import kernels
+from omloc.conic.arrow.kernels import Scratch, State
+from omloc.conic.arrow.lanes import packs
+from omloc.conic.arrow.layout import Placement, lay_out, unpacked
+from omloc.conic.program import BlockProgram, Family, triangle
+from omloc.conic.solution import Duals, FamilyDuals
+from omloc.model.arrays import Floats
+
+_MOST_BORDERED = 3000
+_MOST_REFINEMENTS = 3
+_LEAST_WORK_PER_THREAD = 200_000
+"""In packs of Newton-matrix entries; less than this is done before another thread would have started."""
+
+
+@dataclass(frozen=True)
+class Measures:
+    """`product` is <S, Z>. The misses are sums of absolute residuals."""
+
+    product: float
+    value: float
+    dual_value: float
+    dual_miss: float
+    primal_miss: float
+
+    @property
+    def bound(self) -> float:
+        return self.dual_value - self.dual_miss
+
+
+class _Part:
+    """One family, with its packs shared out among the threads."""
+
+    def __init__(self, program: BlockProgram, family: Family, placement: Placement, threads: int) -> None:
+        self.family, self.placement = family, placement
+        self.pattern, self.data = lay_out(program, family, placement)
+        count, size, inner = len(self.data.mask), self.pattern.unknowns, self.pattern.inner
+        length, border = int(self.pattern.matrix_start[-1]), size - inner
+        lengths = [size + 1] * 4 + [length] * 6 + [inner * (inner + 1) // 2 + border * inner, 1]
+        self.state = State(*(packs(count, each) for each in lengths))
+        self.state.vector[:, -1] = 1
+        threads = max(min(threads, count, count * size**2 // _LEAST_WORK_PER_THREAD), 1)
+        ends = np.linspace(0, count, threads + 1).astype(int).tolist()
+        work = int(self.pattern.sizes.max(initial=0)) ** 2 + size + 1
+        shapes = (
+            (1, (size + 1) * (size + 2) // 2),
+            (3, work),
+            (1, border * (border + 1) // 2),
+            (1, border),
+            (1, 8),
+        )
+        self.shares = [
+            (Scratch(*(packs(*shape) for shape in shapes)), *span)
+            for span in zip(ends, ends[1:], strict=False)
+        ]
+        self.border = self.pattern.border.astype(int)
+        i, j = np.tril_indices(border)
+        self.border_entries = (
+            np.maximum(self.border[i], self.border[j]),
+            np.minimum(self.border[i], self.border[j]),
+        )
+
+    def diagonal(self) -> Floats:
+        blocks = zip(self.pattern.matrix_start.tolist(), self.pattern.sizes.tolist(), strict=False)
+        return np.array([start + k * (size + 1) for start, size in blocks for k in range(size)], dtype=int)
+
+    def take(self, name: str) -> Floats:
+        """Empties one of the threads' accumulators, and returns its sum over threads and lanes."""
+        arrays = [getattr(scratch, name)[0] for scratch, _, _ in self.shares]
+        total = sum(arrays[1:], arrays[0]) @ np.ones(arrays[0].shape[1])
+        for array in arrays:
+            array.fill(0)
+        return total
+
+
+class System:
+    """The border's unknowns are the shared moments, the coupling rows' multipliers, and those of lone cliques."""
+
+    def __init__(self, program: BlockProgram, pool: Executor, threads: int) -> None:
+        self.program, self._pool, self._parts = program, pool, []
+        is_moment = [True] * program.shared + [False] * program.coupling_rows
+        for family in program.families:
+            placement, height = Placement(-1, -1), family.equalities.height
+            # LAPACK does more for a lone clique than seven idle lanes.
+            if family.count == 1 and (
+                family.local == 0 or len(is_moment) + family.local + height <= _MOST_BORDERED
+            ):
+                placement = Placement(len(is_moment), len(is_moment) + family.local)
+                is_moment += [True] * family.local + [False] * height
+            self._parts.append(_Part(program, family, placement, threads))
+        self._is_moment = np.array(is_moment)
+        self.border, self._border_change = np.zeros(len(is_moment)), np.zeros(len(is_moment))
+        self.degree = sum(family.count * block.size for family in program.families for block in family.blocks)
+
+    @property
+    def shared_moments(self) -> Floats:
+        return self.border[: self.program.shared].copy()
+
+    def start(self, slack: float, dual: float) -> None:
+        for part in self._parts:
+            part.state.slack[:, part.diagonal()], part.state.dual[:, part.diagonal()] = slack, dual
+
+    def _run(self, step: Callable[..., Any], *arguments: Any) -> list[Any]:
+        answers = []
+        for part in self._parts:
+            common = part.pattern, part.data, part.state
+            others = [self._pool.submit(step, *common, *share, *arguments) for share in part.shares[1:]]
+            answers.append(step(*common, *part.shares[0], *arguments))
+            answers += [other.result() for other in others]
+        return answers
+
+    def _sums(self) -> Floats:
+        return np.sum([part.take("sums") for part in self._parts], axis=0)
+
+    def _border_vector(self) -> Floats:
+        total = np.zeros(len(self.border))
+        for part in self._parts:
+            total[part.border] += part.take("border_vector")
+        return total
+
+    def measure(self) -> Measures:
+        self._run(kernels.measure)
+        sums, residual = self._sums(), np.abs(self._border_vector())
+        return Measures(
+            sums[kernels.PRODUCT],
+            sums[kernels.VALUE],
+            sums[kernels.DUAL_VALUE],
+            sums[kernels.DUAL_MISS] + residual[self._is_moment].sum(),
+            sums[kernels.PRIMAL_MISS] + residual[~self._is_moment].sum(),
+        )
+
+    def factorise(self) -> bool:
+        positive = all(self._run(kernels.factorise))
+        matrix = np.zeros((len(self.border), len(self.border)))
+        for part in self._parts:
+            matrix[part.border_entries] += part.take("border_matrix")
+        if not (positive and np.isfinite(matrix).all()):
+            return False
+        matrix += np.tril(matrix, -1).T
+        diagonal = np.abs(np.diag(matrix))
+        scale = 1 / np.sqrt(np.where(self._is_moment & (diagonal > 0), diagonal, diagonal.max() or 1.0))
+        rows = ~self._is_moment
+        sizes = np.maximum(
+            np.abs(matrix[rows][:, ~rows] * scale[~rows]).max(axis=1, initial=0), np.sqrt(diagonal[rows])
+        )
+        scale[rows] = 1 / np.where(sizes > 0, sizes, 1.0)
+        matrix *= scale * scale[:, None]
+        # Redundant rows would make it singular; refinement undoes the nudge.
+        matrix[np.diag_indices_from(matrix)] += np.where(self._is_moment, 1e-15, -1e-13)
+        with warnings.catch_warnings(action="ignore"):
+            self._factors, self._scale = lu_factor(matrix, overwrite_a=True, check_finite=False), scale
+        return True
+
+    def direct(self, mu: float, corrected: bool, feasible: bool, accuracy: float = np.inf) -> None:
+        """The Newton direction towards `mu`, refined while the cliques' dual residual is above `accuracy`."""
+        self._run(kernels.aim, mu, corrected, feasible)
+        self._border_change.fill(0)
+        last = np.inf
+        for attempt in range(1 + _MOST_REFINEMENTS * (accuracy < np.inf)):
+            self._run(kernels.reduce)
+            right = self._border_vector()
+            miss = self._sums()[kernels.DUAL_MISS] + np.abs(right[self._is_moment]).sum()
+            if attempt and not accuracy < miss < last / 2:
+                return
+            solution, last = (
+                self._scale * lu_solve(self._factors, self._scale * right, check_finite=False),
+                miss,
+            )
+            self._run(kernels.extend, solution)
+            self._border_change -= solution
+
+    def reach(self, most: float) -> tuple[float, float, Callable[[float, float], float]]:
+        """The longest primal and dual steps, and the change of <S, Z> as a function of the two."""
+        primal, dual = np.min(self._run(kernels.reach, most), axis=0)
+        slack_term, dual_term, both = self._sums()[
+            [kernels.SLACK_CHANGE, kernels.DUAL_CHANGE, kernels.BOTH_CHANGE]
+        ]
+        return float(primal), float(dual), lambda a, b: a * slack_term + b * dual_term + a * b * both
+
+    def advance(self, primal: float, dual: float) -> None:
+        """Multipliers are dual variables, and take the dual step."""
+        steps = np.where(self._is_moment, primal, dual)
+        self.border += steps * self._border_change
+        for part in self._parts:
+            state, pattern = part.state, part.pattern
+            kernels.advance(state.slack, state.slack_change, primal, 0, len(state.slack))
+            kernels.advance(state.dual, state.dual_change, dual, 0, len(state.dual))
+            own = np.where(np.arange(pattern.inner) < pattern.positive, primal, dual)
+            state.vector[:, : pattern.inner] += own[:, None] * state.change[:, : pattern.inner]
+            state.vector[:, pattern.inner : -1] = self.border[part.border, None]
+
+    def snapshot(self) -> Callable[[], Duals]:
+        """Copies the duals now, and puts them in order only if asked."""
+        border = self.border.copy()
+        copies = [
+            (part.state.dual.copy(), part.state.vector[:, part.family.local :].copy()) for part in self._parts
+        ]
+
+        def duals() -> Duals:
+            families = []
+            for part, (matrices, vector) in zip(self._parts, copies, strict=True):
+                count, blocks = part.family.count, []
+                for start, block in zip(part.pattern.matrix_start.tolist(), part.family.blocks, strict=False):
+                    i, j = triangle(block.size)
+                    blocks.append(unpacked(matrices[:, start + i * block.size + j], count))
+                families.append(
+                    FamilyDuals(tuple(blocks), unpacked(vector[:, : part.family.equalities.height], count))
+                )
+            return Duals(tuple(families), border[self.program.shared :][: self.program.coupling_rows])
+
+        return duals
