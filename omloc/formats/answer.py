@@ -54,7 +54,8 @@ class Answer:
         # The middle of the offsets, so that one far point does not cost the others their digits.
         offsets = np.sort(np.abs(sample - np.sort(sample, axis=0)[len(sample) // 2]).max(axis=1))
         offsets = offsets[offsets > 0]
-        return float(offsets[(len(offsets) - 1) // 2]) if offsets.size else 0.0
+        spread = float(offsets[(len(offsets) - 1) // 2]) if offsets.size else 0.0
+        return min(spread, 1.0) if self.on_sphere else spread  # A millionth of a degree is 0.1 m.
 
     def name(self, point: int) -> str:
         """The point's name, else its 1-based number."""
@@ -68,6 +69,8 @@ def axis_names(result: Result) -> tuple[str, ...]:
         return "lon", "lat"
     if result.columns and not any(name.startswith("column ") for name in result.columns.coordinates):
         return result.columns.coordinates
+    if result.n == 0:
+        return tuple(f"x{j + 1}" for j in range(result.dimension))  # As the functions name them.
     return default_axes(result.dimension)
 
 

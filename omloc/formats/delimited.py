@@ -41,7 +41,10 @@ def read_delimited(
     if file is None or file[0].size < _BULK_BYTES:
         return table
     first_line, first_cells = next(row for row in table.sample if not is_comment(row[1]))
-    has_quotes = any('"' in line for line in head[first_line - 1 - skipped :])
+    body = "".join(head[first_line - 1 - skipped :])
+    if delimiter != SPACES and f'{delimiter} "' in body:
+        return table  # NumPy takes a quote after a space for text.
+    has_quotes = '"' in body
     if any(str(cell).strip() for cell in first_cells[table.width :]) or len(first_cells) < table.width:
         return table
     bulk = _Bulk(*file, delimiter, first_line - 1, len(first_cells), table.width, has_quotes)
@@ -60,7 +63,7 @@ def _rows(lines: Iterable[str], delimiter: str, skipped: int, origin: Origin) ->
     line = skipped + 1
     try:
         for cells in reader:
-            if "".join(cells).strip(" \t\n\0\x1a\xa0"):
+            if "".join(cells).strip().strip("\0\x1a"):
                 yield line, cells
             line = skipped + reader.line_num + 1  # type: ignore[attr-defined]
     except csv.Error as error:

@@ -152,7 +152,7 @@ class _Reader:
         return values
 
     def _file_mark(self) -> str | None:
-        columns = [*self.roles.numeric, *self.roles.unused]
+        columns = [*self.roles.numeric, *(self.roles.unused if self.table.usual_mark is None else ())]
         proven = {self.marks.get(j) or proven_mark(self.table.cells(j)) for j in columns} - {None}
         return proven.pop() if len(proven) == 1 else None
 
@@ -173,6 +173,9 @@ class _Reader:
                     f"{quoted(cell)} in {self._title(column)} may have a decimal mark or grouped thousands; "
                     "give --decimal point or --decimal comma",
                 )
+            if mark == COMMA and self.table.usual_mark == POINT and POINT in cell:
+                remark = f"{quoted(cell)} is read as thousands, since other columns have decimal commas"
+                self.table.origin.note(remark, doubtful[0])
         self.marks[column] = mark
         return mark
 

@@ -71,10 +71,10 @@ def group_blocks(answers: Sequence[Answer], column: str) -> list[Block]:
     header = [shortened(column), "n", *answers[0].axes, "Objective", *(_RADII[name] for name in radii)]
     header += ["Upper bound" if first.maximised else "Lower bound", "Gap", "Status"]
     header += ["#Rows", "#Cols", "eps_obj"] * relaxed
-    rows = []
+    rows, spread = [], min((answer.spread for answer in answers if answer.spread), default=0.0)
     for answer in answers:
         result, report = answer.result, answer.result.relaxation
-        place = [coordinate(x, answer.spread) for x in result.location or ()] or ["none"] * result.dimension
+        place = [coordinate(x, spread) for x in result.location or ()] or ["none"] * result.dimension
         row = [shortened(answer.group or "(empty)"), f"{result.n:,}", *place, amount(result.objective)]
         row += [amount(getattr(result, name)) for name in radii]
         row += [safe_bound(result.bound, result.maximised), small(result.gap), str(result.status)]
@@ -123,7 +123,14 @@ def relaxation_blocks(report: RelaxationReport, maximised: bool, answer: Answer 
     if report.location is not None and answer is not None:
         rows += [("Its point", position(answer, report.location))]
     if report.flat is not None:
-        rows += [("Rank test", f"holds, with rank {report.rank}" if report.flat else "does not hold")]
+        rows += [
+            (
+                "Rank test",
+                f"holds, with rank {report.rank}"
+                if report.flat
+                else "does not hold; the bound does not need it",
+            )
+        ]
     return [*blocks, Block("Error report", [*rows, ("Solver", ", ".join(str(part) for part in run if part))])]
 
 
@@ -144,7 +151,7 @@ def meaning(answer: Answer) -> str:
 
 
 def position(answer: Answer, x: Position) -> str:
-    texts = [coordinate(value, min(answer.spread, 9.0) if answer.on_sphere else answer.spread) for value in x]
+    texts = [coordinate(value, answer.spread) for value in x]
     if answer.on_sphere:
         return f"lat {texts[1]}, lon {texts[0]}"
     if len(x) > 3:
@@ -156,7 +163,7 @@ def column_rows(columns: Columns | None) -> Rows:
     if columns is None:
         return []
     text = f"coordinates {_listed(columns.coordinates)}; "
-    text += "no weight" if columns.weight is None else f"weights {shortened(columns.weight)}"
+    text += "no weight" if columns.weight is None else f"weighted by {shortened(columns.weight)}"
     return [("Columns", text + (f"; not used: {_listed(columns.unused)}" if columns.unused else ""))]
 
 

@@ -12,8 +12,10 @@ import pytest
 
 import omloc as package
 from omloc.cli import COMMANDS, main, terminal
+from omloc.cli.progress import StatusLine
 from omloc.formats.read_options import READ_KEYS
 from omloc.formats.spec import DATA_KEYS, OUTPUT_KEYS
+from omloc.model.budget import Progress
 from omloc.model.settings import Settings
 
 ROOT = Path(__file__).parents[2]
@@ -118,3 +120,9 @@ def test_the_manual_has_every_flag_and_key():
     keys = [item.name.rstrip("_") for item in fields(Settings)] + [*READ_KEYS, *DATA_KEYS, *OUTPUT_KEYS]
     reference = (ROOT / "docs/spec.md").read_text(encoding="utf-8")
     assert [key for key in keys if f"`{key.replace('_', '-')}`" not in reference] == []
+
+
+def test_the_status_line_names_the_group_stage_and_gap():
+    line = StatusLine(subject="1/2 \x1b[2J")
+    line(Progress("branch and bound", 1200, 0.00123))
+    assert str(line) == "1/2 \\x1b[2J: branch and bound, step 1,200, gap 1.2e-03"

@@ -26,6 +26,7 @@ SAME = {
     "mac line ends": CLEAN.replace("\n", "\r"),
     "mixed line ends": CLEAN.replace("\n", "\r\n", 2),
     "no last line end": CLEAN.strip(),
+    "page break": "\f\n" + CLEAN,
     "dos end mark": CLEAN + "\x1a",
     "blank rows": "\n" + CLEAN.replace("Mill", "  \n,,,\nMill") + ",,,\n\n",
     "semicolons": SEMICOLONS,
@@ -73,6 +74,7 @@ NOTED = {
     "totals": (CLEAN + "Total,1243,6001.875,1205\n", "line 5: skipped a row of totals"),
     "total weight": (CLEAN + "Sum:,,,1205\n", "line 5: skipped a row of totals"),
     "footer": (CLEAN + "\nSource: survey\n", "line 6: skipped 'Source: survey' below the table"),
+    "thousands points by tabs": (GERMAN.replace(";", "\t").replace("1200", "1.200"), "read as thousands"),
     "commented row": (CLEAN + "# Pit,1,2\n", "line 5: skipped as a comment"),
 }
 
@@ -110,6 +112,7 @@ def test_what_is_skipped_or_assumed_is_noted(read, form):
         ("1,200,300\n4,500,600\n", [[1, 200, 300], [4, 500, 600]]),
         ("1.234,2.345\n", [[1.234, 2.345]]),
         ("Unit 12345 Road,1,2\nUnit 67890 Lane,3,4\n", [[1, 2], [3, 4]]),
+        ('x,y,size\n1.234,2.345,"1,5"\n', [[1.234, 2.345]]),
         ("7\n", [[7]]),
         ("x\n1\n2.5\n", [[1], [2.5]]),
         ("1 2 # first\n3 4\n5 6\n", [[1, 2], [3, 4], [5, 6]]),
@@ -224,6 +227,9 @@ class TestLargeFiles:
         monkeypatch.delattr(extraction._Reader, "row_by_row")
         demand = read(self.text(header, row))
         assert np.array_equal(np.column_stack([demand.points, demand.weights]), self.values)
+
+    def test_quotes_after_a_space_are_no_part_of_a_name(self, read):
+        assert set(read(self.text("x,y,w,name", '%r, %r, %r, "a"')).names) == {"a"}
 
     def test_bulk_reading_puts_the_longitude_first(self, read):
         assert np.array_equal(read(self.text("lat,lon,w")).points, self.values[:, [1, 0]])

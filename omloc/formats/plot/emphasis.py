@@ -32,9 +32,8 @@ def point_kinds(answer: Answer) -> list[Kind]:
         return everyone
     counts = np.empty(problem.n, dtype=bool)
     counts[np.argsort(-answer.distances * problem.weights, kind="stable")] = objective.lambdas.dense != 0
-    labels = {"kcentrum": ("the k farthest", "other points"), "trimmed": ("points that count", "trimmed")}
-    counted, ignored = labels.get(result.problem, ("points that count", "lambda is 0"))
-    return [Kind(ignored, ~counts, GREY), Kind(counted, counts, BLUE)]
+    ignored = "trimmed" if result.problem == "trimmed" else "other points"
+    return [Kind(ignored, ~counts, GREY), Kind("points that count", counts, BLUE)]
 
 
 def deciding_points(answer: Answer) -> Ints:

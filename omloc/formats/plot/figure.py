@@ -31,7 +31,7 @@ _STYLE = {
     "font.size": 9,
     "axes.edgecolor": "#8a9096",
 }
-_DOTS_PER_INCH = 130
+_DOTS_PER_INCH = 120
 
 
 @contextmanager
@@ -70,18 +70,20 @@ def draw(figure: Figure, answers: Sequence[Answer], site: Position | None = None
         for handle, label in zip(*panel.get_legend_handles_labels(), strict=True)
     }
     if legend:
-        columns = 6 if len(views) > 1 else 3
-        figure.legend(legend.values(), legend, loc="outside lower center", ncols=columns, frameon=False)
+        columns = 6 if len(views) > 1 else 4 if len(legend) == 4 else 3
+        figure.legend(
+            legend.values(), legend, loc="outside lower center", ncols=columns, frameon=False, borderpad=0.9
+        )
 
 
 def _size(views: list[View]) -> tuple[float, float]:
     if len(views) > 1:
-        return 12.5, 5.2
+        return 12.5, 4.9
     view = views[0]
     if len(view.axes) == 1:
         return 7.0, 4.5
     width, height = view.upper - view.lower
-    return 7.0, 1.6 + min(6.2 * height * view.stretch / width, 6.0)
+    return 7.0, 1.5 + min(6.2 * height * view.stretch / width, 6.0)
 
 
 def _frame(panel: Axes, answer: Answer, view: View) -> None:

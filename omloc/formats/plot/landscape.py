@@ -9,6 +9,7 @@ from omloc.model.arrays import Bools, Floats
 from omloc.model.lambdas import Lambda
 from omloc.model.objectives import OrderedFunctions, OrderedMedian
 from omloc.model.problem import Problem
+from omloc.model.result import RegionKind
 
 _MOST_POINTS = 2000
 _MOST_NUMBERS = 8000
@@ -54,6 +55,14 @@ def objective_over(problem: Problem, positions: Floats) -> Floats:
 def distance_over(answer: Answer, positions: Floats) -> Floats:
     """(..., d) -> (...): the distance from the facility, in the problem's norm or on the sphere."""
     return replace(answer.problem, points=np.array([answer.result.location])).distances(positions)[..., 0]
+
+
+def searched(answer: Answer) -> Problem:
+    """The problem with the region over which the answer is claimed."""
+    result = answer.result
+    if result.region is RegionKind.BOUNDING_BOX and result.box:
+        return answer.problem.within(*np.transpose(result.box))
+    return answer.problem
 
 
 def allowed_over(problem: Problem, positions: Floats) -> Bools:

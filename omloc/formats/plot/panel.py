@@ -17,7 +17,7 @@ from omloc.formats.plot.emphasis import (
     deciding_points,
     point_kinds,
 )
-from omloc.formats.plot.landscape import allowed_over, distance_over, objective_over
+from omloc.formats.plot.landscape import allowed_over, distance_over, objective_over, searched
 from omloc.formats.plot.view import View
 from omloc.formats.wording import shortened
 from omloc.model.arrays import Floats
@@ -38,7 +38,7 @@ def draw_plane(panel: Axes, answer: Answer, view: View, smooth: Problem | None) 
     problem = answer.problem
     if smooth is not None:
         _contours(panel, smooth, view, sampled=smooth is not problem)
-    draw_region(panel, problem, view)
+    draw_region(panel, searched(answer), view)
     if problem.n:
         shown = view.project(problem.points)
         for kind in point_kinds(answer):
@@ -61,7 +61,7 @@ def draw_groups(panel: Axes, answers: Sequence[Answer], view: View) -> None:
         _facilities(panel, _flat(view, [x for answer in alike for x in _optima(answer)], i), colour, "")
     for i, answer in enumerate(answers if len(answers) <= 2 * _MOST_NAMES else ()):
         for place in _flat(view, _optima(answer)[:1], i % len(_GROUP_COLOURS)):
-            _name(panel, answer.group or "(empty)", place, bold=True)
+            _name(panel, answer.group or "(empty)", place, view, bold=True)
     panel.scatter([], [], s=25, color=GREY, label="demand points, coloured by group")
     _facilities(panel, np.empty((0, 2)), GREY, "each group's facility")
 
@@ -83,7 +83,7 @@ def draw_line(panel: Axes, answer: Answer, view: View, smooth: Problem | None) -
         label = "objective" if smooth is problem else "objective, from a sample"
         panel.plot(ticks, values, color=INK, linewidth=1.2, label=label)
         panel.margins(y=0.15)
-    outside = ~allowed_over(problem, positions)
+    outside = ~allowed_over(searched(answer), positions)
     if outside.any():
         style = {"color": GREY, "alpha": 0.3, "linewidth": 0, "label": "outside the region"}
         panel.fill_between(ticks, 0, 1, where=outside, transform=foot, **style)  # type: ignore[arg-type]
@@ -154,7 +154,10 @@ def _contours(panel: Axes, problem: Problem, view: View, sampled: bool) -> None:
     finite = values[np.isfinite(values)]
     if finite.size == 0 or np.ptp(finite) <= 1e-12 * np.abs(finite).max():
         return
-    levels = np.unique(np.quantile(finite, _CONTOUR_SHARES))
+    # A level on a plateau would trace rounding noise, and close levels a ripple of no importance.
+    levels = np.quantile(finite, _CONTOUR_SHARES)
+    depth = levels[-1] - finite.min() or np.ptp(finite)
+    levels = levels[np.diff(levels, prepend=-np.inf) > 0.15 * (levels - finite.min())] + 1e-6 * depth
     panel.contour(
         *ticks, values, levels=levels, colors=_CONTOUR, linewidths=0.7, linestyles="solid", zorder=2
     )
@@ -167,7 +170,7 @@ def _sizes(weights: Floats, n: int, heaviest: float) -> Floats:
     usual = float(np.clip(2500 / n, 5, 30))
     if weights.size and weights.min() == heaviest:
         return np.full(len(weights), usual)
-    return usual * 0.25 + weights / heaviest * max(4 * usual, 70)
+    return usual * 0.25 + weights / heaviest * max(6 * usual, 70)
 
 
 def _cloud(
@@ -183,15 +186,17 @@ def _cloud(
         sizes = _sizes(masses[::step], n, heaviest)
         panel.scatter(x, y, sizes, kind.colour, alpha=0.75, linewidths=0, zorder=3)
     else:
-        cells = ((points - view.lower) / (view.upper - view.lower) * _DENSITY_CELLS).astype(int)
-        column, row = np.clip(cells, 0, _DENSITY_CELLS - 1).T
-        density = np.bincount(row * _DENSITY_CELLS + column, masses, _DENSITY_CELLS**2)
+        sides = (view.upper - view.lower) * [1, view.stretch]
+        shape = np.ceil(_DENSITY_CELLS * sides / sides.max()).astype(int)
+        cells = ((points - view.lower) / (view.upper - view.lower) * shape).astype(int)
+        column, row = np.clip(cells, 0, shape - 1).T
+        density = np.bincount(row * shape[0] + column, masses, shape.prod())
         dense = np.quantile(density[density > 0], 0.98) if density.any() else 1.0
-        image = np.empty((_DENSITY_CELLS**2, 4))
+        image = np.empty((len(density), 4))
         image[:, :3] = to_rgb(kind.colour)
-        image[:, 3] = (density > 0) * (0.25 + 0.6 * np.sqrt(np.minimum(density / dense, 1)))
+        image[:, 3] = (density > 0) * (0.35 + 0.5 * np.sqrt(np.minimum(density / dense, 1)))
         extent = (view.lower[0], view.upper[0], view.lower[1], view.upper[1])
-        panel.imshow(image.reshape(_DENSITY_CELLS, -1, 4), origin="lower", extent=extent, zorder=1.5)
+        panel.imshow(image.reshape(shape[1], shape[0], 4), origin="lower", extent=extent, zorder=1.5)
     panel.scatter([], [], 25, kind.colour, linewidths=0, label=kind.label)
 
 
@@ -210,7 +215,7 @@ def _deciders(panel: Axes, answer: Answer, shown: Floats, view: View) -> None:
     for end in ends if view.west is None else ():
         panel.plot(*np.transpose([view.project(view.anchor)[0], end]), color=ORANGE, linewidth=0.7, zorder=2)
     for i in _named(answer):
-        _name(panel, answer.name(i), shown[i], bold=False)
+        _name(panel, answer.name(i), shown[i], view, bold=False)
 
 
 def _circles(panel: Axes, answer: Answer, view: View) -> None:
@@ -234,16 +239,18 @@ def _facilities(panel: Axes, places: Floats, colour: str, label: str) -> None:
         )
 
 
-def _name(panel: Axes, text: str, place: Floats, bold: bool) -> None:
+def _name(panel: Axes, text: str, place: Floats, view: View, bold: bool) -> None:
+    on_the_right = place[0] > 0.25 * view.lower[0] + 0.75 * view.upper[0]
     panel.annotate(
         shortened(text, 24),
         (place[0], place[1]),
-        xytext=(7, 6),
+        xytext=(-7 if on_the_right else 7, 6),
+        horizontalalignment="right" if on_the_right else "left",
         textcoords="offset points",
         fontsize=9 if bold else 7.5,
         fontweight="bold" if bold else "normal",
         color=INK,
-        zorder=8,
+        zorder=2.5,
         in_layout=False,
         bbox={"facecolor": "white", "alpha": 0.6, "linewidth": 0, "pad": 0.5},
     )
