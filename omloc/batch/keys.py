@@ -1,0 +1,70 @@
+"""A job's key: a hash of its data and of what its settings mean, however they are written.
+
+Stored folders depend on these hashes. A change here makes every rerun start afresh.
+"""
+
+import hashlib
+import json
+from collections.abc import Mapping
+from dataclasses import fields
+from typing import Any
+
+import numpy as np
+
+from omloc.model.catalogue import Parameters
+from omloc.model.demand import Demand
+from omloc.model.errors import InputError
+from omloc.model.numbers import items, real
+from omloc.model.problem import Problem
+from omloc.model.region_options import entries
+from omloc.model.settings import Settings
+
+_DIGITS = 24
+_LONGEST_LIST = 100
+_VECTORS = ("lambda_", "attraction")
+_REPEATABLE = ("function", "constraint", "ball", "halfspace", "forbidden")
+
+
+def digest(value: Any) -> str:
+    return hashlib.sha256(json.dumps(value, sort_keys=True).encode()).hexdigest()[:_DIGITS]
+
+
+def data_digest(demand: Demand | None) -> str:
+    """Of the numbers alone: a file may be moved, or saved in another format."""
+    if demand is None:
+        return digest(None)
+    weighted = demand.weights is not None and (demand.weights != 1).any()
+    content = hashlib.sha256(repr(demand.points.shape).encode())
+    for array in (demand.points, demand.weights) if weighted else (demand.points,):
+        content.update(np.ascontiguousarray(array, dtype="<f8").data)
+    return content.hexdigest()[:_DIGITS]
+
+
+def canonical_settings(settings: Settings, problem: Problem, parameters: Parameters) -> dict[str, Any]:
+    """Defaults are left out, so that an option added in a later release changes no key."""
+    meant: dict[str, Any] = {}
+    for option in fields(Settings):
+        name, value = option.name, getattr(settings, option.name)
+        if name == "threads" or value == option.default:
+            continue
+        if name in _VECTORS or name in _REPEATABLE:
+            value = _plain(items(value) if name in _VECTORS else entries(value))
+            value = value if len(value) <= _LONGEST_LIST else digest(value)
+        meant[name.rstrip("_")] = value
+    if settings.bounds is not None:
+        ends = zip(problem.region.lower.tolist(), problem.region.upper.tolist(), strict=True)
+        meant["bounds"] = [f"{low}:{high}" for low, high in ends]
+    meant |= {name: value for name, value in parameters.items() if name != "function"}
+    metric = "greatcircle" if problem.on_sphere else "planar"
+    return meant | {"problem": problem.name, "norm": str(problem.norm), "metric": metric}
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, Mapping):
+        return {key.lower(): _plain(entry) for key, entry in value.items()}
+    if isinstance(value, list):
+        return [_plain(entry) for entry in value]
+    try:
+        return real(value, "value")
+    except InputError:
+        return "".join(str(value).split())

@@ -1,0 +1,181 @@
+"""Running the jobs of a config that a folder has no result for."""
+
+import signal
+import threading
+from collections import Counter, deque
+from collections.abc import Callable, Iterator
+from contextlib import closing, contextmanager
+from dataclasses import dataclass, replace
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Any
+
+from omloc.batch.config import load_config
+from omloc.batch.folder import Folder
+from omloc.batch.jobs import Instances, Job, plan_jobs
+from omloc.batch.keys import digest
+from omloc.batch.pools import LocalPool, Pool
+from omloc.batch.records import PENDING, Failure, Outcome, Record, status_of
+from omloc.batch.resources import Resources, Shard, resource_value
+from omloc.batch.task import Task
+from omloc.model.budget import usable_cores
+from omloc.model.errors import InputError
+from omloc.model.numbers import whole
+from omloc.model.result import Status
+
+FAILED_EXIT_CODE = 5
+_MOST_PROCESSES = 1024
+
+
+@dataclass(frozen=True)
+class Tally:
+    """`statuses` counts all the jobs of the shard; `ran` of the `due` ones were run this time."""
+
+    statuses: dict[str, int]
+    due: int
+    ran: int = 0
+    interrupted: bool = False
+
+    @property
+    def exit_code(self) -> int:
+        if not self.interrupted and any(failure in self.statuses for failure in Failure):
+            return FAILED_EXIT_CODE
+        return Status.LIMIT.exit_code if self.interrupted or Status.LIMIT in self.statuses else 0
+
+
+def _ignore(*_: object) -> None:
+    pass
+
+
+def run_batch(
+    config: str | Path,
+    output: str | Path,
+    *,
+    jobs: int | str | None = None,
+    shard: str = "0/1",
+    scheduler: str | None = None,
+    skip_failed: bool = False,
+    dry_run: bool = False,
+    progress: Callable[[int, int, Record | None], None] = _ignore,
+    note: Callable[[str], None] = _ignore,
+    threads: int | str | None = None,
+    timeout: float | str | None = None,
+    memory_limit: str | None = None,
+) -> Tally:
+    """The options are the flags of `omloc batch`. Raises `InputError` on bad input, before anything runs.
+
+    `progress` gets the number of jobs run, the number due, and the latest record (None at the start).
+    """
+    if jobs is not None and scheduler is not None:
+        raise InputError(
+            "jobs is for local processes; with a scheduler, its workers set how many run at once"
+        )
+    processes = None if jobs is None else whole(jobs, "jobs")
+    if processes and processes > _MOST_PROCESSES:
+        raise InputError(f"jobs must be at most {_MOST_PROCESSES:,}, not {processes:,}")
+    flags = {"threads": threads, "timeout": timeout, "memory_limit": memory_limit}
+    given: dict[str, Any] = {
+        key: resource_value(key, flag) for key, flag in flags.items() if flag is not None
+    }
+    part, loaded, folder = Shard.parse(shard), load_config(config), Folder(Path(output))
+    resources = replace(loaded.resources, **given)
+    planned, notes = plan_jobs(loaded)
+    for text in notes:
+        note(text)
+    mine = _share(planned, part)
+    statuses = {job.key: status_of(folder.record(job.key)) for job in mine}
+    # Failures come last, so that a run which is killed again and again still gets through the rest.
+    due = [job for job in mine if statuses[job.key] == PENDING]
+    due += [] if skip_failed else [job for job in mine if statuses[job.key] in tuple(Failure)]
+    if dry_run:
+        return Tally(dict(Counter(statuses.values())), len(due))
+    pool, resources = _pool(scheduler if due else None, processes, resources, note)
+    ran = 0
+    with _stop_on_signals() as stop, closing(pool):
+        folder.begin([job.entry for job in planned])
+        folder.sweep()
+        progress(ran, len(due), None)
+        for job, outcome in _outcomes(due, pool, resources, stop):
+            finished = datetime.now(UTC).isoformat(timespec="seconds")
+            record = Record(job.entry, job.data, job.canonical, resources.threads, finished, outcome)
+            folder.store(record)
+            statuses[job.key], ran = outcome.status, ran + 1
+            progress(ran, len(due), record)
+        folder.sweep()
+    return Tally(dict(Counter(statuses.values())), len(due), ran, interrupted=ran < len(due))
+
+
+def _share(planned: list[Job], shard: Shard) -> list[Job]:
+    """Smallest first. It depends on the config alone, so shards agree whenever each of them starts."""
+
+    def size(job: Job) -> tuple[int, int]:
+        return job.entry.n, job.entry.series.dimension
+
+    # Like jobs are dealt out in turn, which gives the shards like loads.
+    distinct = {job.key: job for job in reversed(planned)}.values()
+    dealt = sorted(distinct, key=lambda job: (size(job), digest(job.canonical), job.key))
+    return sorted(dealt[shard.index :: shard.count], key=lambda job: (size(job), job.data))
+
+
+def _pool(
+    scheduler: str | None, processes: int | None, resources: Resources, note: Callable[[str], None]
+) -> tuple[Pool, Resources]:
+    if scheduler is not None:
+        from omloc.batch.cluster import DaskPool
+
+        return DaskPool(scheduler, note), resources
+    cores = usable_cores()
+    processes = processes or max(cores // resources.threads, 1)
+    threads = min(resources.threads, max(cores // processes, 1))
+    if processes > cores:
+        note(f"{processes} jobs at once are more than the cores ({cores}), so their times will be too long")
+    if threads < resources.threads:
+        note(f"threads is lowered to {threads}, so that all the jobs fit the cores ({cores})")
+    return LocalPool(processes), replace(resources, threads=threads)
+
+
+def _outcomes(
+    due: list[Job], pool: Pool, resources: Resources, stop: threading.Event
+) -> Iterator[tuple[Job, Outcome]]:
+    waiting, instances = deque(due), Instances()
+    running: dict[str, Job] = {}
+    while waiting or running:
+        while waiting and pool.has_room() and not stop.is_set():
+            job = waiting.popleft()
+            try:
+                task = Task(instances.demand(job), job.settings, resources)
+            except InputError as error:
+                yield job, Outcome(failure=Failure.ERROR, message=str(error))
+                continue
+            pool.submit(job.key, task)
+            running[job.key] = job
+        for key, outcome in pool.collect():
+            # The signal that stops this run may also be what ended the job's process.
+            if outcome.result is not None or not stop.is_set():
+                yield running.pop(key), outcome
+        if stop.is_set():
+            return
+
+
+@contextmanager
+def _stop_on_signals() -> Iterator[threading.Event]:
+    """Ctrl-C and SIGTERM set the event, so that neither can land between a result and its record."""
+    stop = threading.Event()
+    usual: dict[int, Any] = {signal.SIGINT: signal.default_int_handler, signal.SIGTERM: signal.SIG_DFL}
+    on_main = threading.current_thread() is threading.main_thread()
+    taken = [number for number, handler in usual.items() if on_main and signal.getsignal(number) is handler]
+
+    def restore() -> None:
+        for number in taken:
+            signal.signal(number, usual[number])
+
+    def interrupt(*_: object) -> None:
+        restore()  # A second signal acts as usual.
+        stop.set()
+
+    for number in taken:
+        signal.signal(number, interrupt)
+    try:
+        yield stop
+    finally:
+        restore()

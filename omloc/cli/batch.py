@@ -1,0 +1,96 @@
+"""`omloc batch`."""
+
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from omloc.cli.terminal import standard_output, tell
+
+if TYPE_CHECKING:
+    from omloc.batch.records import Record
+
+_Reporter = Callable[[int, int, "Record | None"], None]
+
+
+@click.command("batch", short_help="Run a grid of solves, here or on a cluster.")
+@click.argument("config")
+@click.option("-o", "--output", required=True, metavar="DIR", help="The folder that keeps the results.")
+@click.option("-j", "--jobs", metavar="N", help="How many to solve at once. Default: as fit the cores.")
+@click.option("--threads", metavar="T", help="Threads for each job. Default: 1.")
+@click.option("--shard", default="0/1", metavar="i/N", help="Take only part i of N, counted from 0.")
+@click.option("--scheduler", metavar="ADDRESS", help="Solve on this Dask scheduler's workers.")
+@click.option("--timeout", metavar="SECONDS", help="Kill a job that takes longer.")
+@click.option("--memory-limit", metavar="SIZE", help="Kill a job that needs more, such as 4GB.")
+@click.option("--skip-failed", is_flag=True, help="Do not try again the jobs that failed before.")
+@click.option("--dry-run", is_flag=True, help="Check the config and count the jobs; write nothing.")
+@click.pass_context
+def command(context: click.Context, config: str, output: str, **options: Any) -> None:
+    """Run the jobs in the YAML file CONFIG that DIR has no result for.
+
+    Exit codes: 0 all done, 2 bad input, 4 interrupted or a result stopped at a limit, 5 a job failed.
+
+    \b
+    Examples:
+      omloc batch configs/paper-quick.yaml -o runs/quick
+      omloc batch configs/paper.yaml -o runs/paper --shard 3/16 --memory-limit 8GB
+    """
+    from omloc.batch import run_batch
+    from omloc.formats.wording import counted
+
+    with _bar() if sys.stderr.isatty() else _log() as progress:
+        tally = run_batch(config, output, progress=progress, note=lambda text: tell("note", text), **options)
+    total = sum(tally.statuses.values())
+    statuses = ", ".join(f"{number:,} {status}" for status, number in sorted(tally.statuses.items()))
+    work = f"{tally.due:,} to run" if options["dry_run"] else f"{tally.ran:,} run"
+    if tally.interrupted:
+        tell("warning", "interrupted; run the same command to go on")
+    with standard_output() as stream:
+        print(
+            f"{counted(total, 'job')}: {work}, {total - tally.due:,} kept ({statuses or 'none'})", file=stream
+        )
+    context.exit(0 if options["dry_run"] else tally.exit_code)
+
+
+def _line(record: "Record") -> str:
+    from omloc.formats.wording import visible
+
+    outcome = record.outcome
+    detail = outcome.message if outcome.result is None else f"{outcome.result.seconds:.2f} s"
+    return visible(f"{record.entry}: {outcome.status}, {detail}")
+
+
+@contextmanager
+def _log() -> Iterator[_Reporter]:
+    """One line per job, for a log file."""
+
+    def report(ran: int, due: int, record: "Record | None") -> None:
+        if record is not None:
+            with suppress(OSError):  # A log that nobody reads must not end the batch.
+                click.echo(f"[{ran}/{due}] {_line(record)}", err=True)
+
+    yield report
+
+
+@contextmanager
+def _bar() -> Iterator[_Reporter]:
+    """A bar, with a line above it for each failure."""
+    from rich import progress
+    from rich.console import Console
+
+    console = Console(stderr=True, markup=False, emoji=False, highlight=False)
+    columns = progress.BarColumn(), progress.MofNCompleteColumn(), progress.TimeElapsedColumn()
+    display = progress.Progress(*columns, console=console, transient=True, redirect_stdout=False)
+    bar = display.add_task("")
+    with ExitStack() as stack:
+
+        def report(ran: int, due: int, record: "Record | None") -> None:
+            display.update(bar, completed=ran, total=due)
+            if record is None:
+                stack.enter_context(display)
+            elif record.outcome.failure:
+                console.print(_line(record), style="red")
+
+        yield report

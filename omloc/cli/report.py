@@ -1,0 +1,74 @@
+"""`omloc report`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from omloc.cli.terminal import tell
+
+if TYPE_CHECKING:
+    from omloc.batch.folder import Batch
+
+_FORMATS = ("table", "csv", "markdown", "latex")
+_SUFFIXES = {".md": "markdown", ".tex": "latex"}
+_MOST_FAILURES = 10
+
+
+@click.command("report", short_help="Tabulate a batch, in the paper's layout.")
+@click.argument("folder", metavar="DIR")
+@click.option("--format", "form", metavar="NAME", help="table (default), csv, markdown or latex.")
+@click.option("-o", "--output", metavar="FILE", help="Write here; .txt, .csv, .md or .tex gives the format.")
+@click.option("--plot", metavar="FILE", help="Draw time against n: .png, .svg or .pdf.")
+def command(folder: str, form: str | None, output: str | None, plot: str | None) -> None:
+    """Print the means per size of the batch in DIR, with worst gaps and failures.
+
+    Time is the whole solve in seconds. SDP time and SDP gap (the worst) are the relaxation's own.
+
+    \b
+    Examples:
+      omloc report runs/quick
+      omloc report runs/paper -o tables.tex --plot times.pdf
+    """
+    from omloc.batch import read_batch, summarise
+    from omloc.batch.folder import Folder
+    from omloc.batch.tables import WRITERS, blocks
+    from omloc.cli.destination import Destination, check_targets
+    from omloc.formats.plot import check_plot
+
+    destination = Destination.choose(
+        output, form or _SUFFIXES.get(Path(output or "").suffix.lower()), _FORMATS
+    )
+    picture = None if plot is None else Path(plot)
+    if picture is not None:
+        check_plot(picture)
+    check_targets([destination.path, picture], [Folder(Path(folder)).manifest])
+    batch = read_batch(folder)
+    tables = summarise(batch)
+    if destination.format == "table":
+        destination.show(blocks(tables))
+    else:
+        destination.write(WRITERS[destination.format](tables))
+    _remark_on(batch)
+    if picture is not None:
+        from omloc.batch.plot import plot_times
+
+        plot_times(tables, picture)
+
+
+def _remark_on(batch: "Batch") -> None:
+    from omloc.formats.wording import counted
+
+    outcomes = [(entry, record.outcome) for entry, record in batch.jobs if record is not None]
+    failures = [(entry, outcome) for entry, outcome in outcomes if outcome.failure]
+    for entry, outcome in failures[:_MOST_FAILURES]:
+        tell("warning", f"{entry}: {outcome.status}, {outcome.message}")
+    if len(failures) > _MOST_FAILURES:
+        tell("warning", f"and {counted(len(failures) - _MOST_FAILURES, 'more failure')}")
+    if pending := len(batch.jobs) - len(outcomes):
+        tell("warning", f"{counted(pending, 'job')} of {len(batch.jobs):,} still to run")
+    if batch.outdated:
+        tell("note", f"left out {counted(batch.outdated, 'record')} of an earlier config or earlier data")
+    releases = {str(outcome.versions.get("omloc")) for _, outcome in outcomes if outcome.result}
+    if len(releases) > 1:
+        tell("note", f"the results come from several releases of omloc: {', '.join(sorted(releases))}")
