@@ -52,8 +52,8 @@ class DaskPool:
         self._address, self._note = address, note
         self._running: dict[str, tuple[Any, Task]] = {}
         self._slots, self._counted = -1, -float(_CENSUS_SECONDS)
-        # Dask logs a traceback for each fault that is reported here in one line.
-        self._logger = logging.getLogger("distributed")
+        # The client logs a traceback for each fault that is reported here in one line.
+        self._logger = logging.getLogger("distributed.client")
         self._level = self._logger.level
         self._logger.setLevel(logging.CRITICAL + 1)
         try:
