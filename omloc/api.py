@@ -15,6 +15,7 @@ from omloc.model.demand import Demand
 from omloc.model.denominators import positive_cover, user_functions
 from omloc.model.errors import InputError
 from omloc.model.numbers import reals
+from omloc.model.objectives import Obnoxious
 from omloc.model.result import Evaluation, RegionKind, RelaxationReport, Result, Status
 from omloc.model.settings import Settings
 from omloc.search.extent import Extent, enclose
@@ -77,6 +78,12 @@ def _prepare(demand: Demand | None, settings: Settings, budget: Budget) -> _Prep
         and not len(positive_cover(extent.problem)[0])
     ):
         extent = Extent(None, extent.kind, empty=True)
+    if extent.problem is not None and isinstance(problem.objective, Obnoxious):
+        box = extent.problem.region
+        if (box.lower == box.upper).all() and extent.problem.value(box.lower) == np.inf:
+            raise InputError(
+                "the region is just a demand point, where obnoxious is infinite; give wider bounds"
+            )
     return _Prepared(Translation(problem, frame), parameters, extent)
 
 
@@ -129,9 +136,10 @@ def relax_demand(demand: Demand | None, settings: Settings) -> tuple[RelaxationR
         raise InputError("great-circle distances have no relaxation; use metric planar")
     if prepared.extent.problem is None:
         raise InputError("no point of the region is known, so there is no box to build the relaxation on")
-    plan = Engines(prepared.extent.problem, settings, budget, prepared.extent.start).first_plan()
-    plan.that_fit(None)
-    stated = plan.stated
+    with budget.limiting_threads():
+        plan = Engines(prepared.extent.problem, settings, budget, prepared.extent.start).first_plan()
+        plan.that_fit([])
+        stated = plan.stated
     return prepared.translation.sizes(plan), stated.program.times(
         stated.scale * abs(prepared.translation.frame.value)
     )
@@ -151,6 +159,13 @@ def evaluate_demand(
     objective = inner.value(x) * frame.value
     turns = (-360, 0, 360) if problem.on_sphere else (0,)
     feasible = any(inner.region.contains(x + turn * np.eye(1, len(x))[0]) for turn in turns)
+    if feasible and optimum.region is RegionKind.BOUNDING_BOX and optimum.box is not None:
+        lower, upper = np.transpose(optimum.box)
+        if ((site < lower) | (site > upper)).any():
+            warning = (
+                "the site is outside the points' bounding box, where the optimum was sought; give bounds"
+            )
+            optimum = replace(optimum, warnings=(*optimum.warnings, warning))
     excess = None if optimum.objective is None else float(sign * (objective - optimum.objective))
     percent = 100 * excess / abs(optimum.objective) if excess is not None and optimum.objective else None
     return Evaluation(tuple(site.tolist()), objective, feasible, excess, percent, optimum)

@@ -14,7 +14,7 @@ from omloc.model.settings import Settings
 from omloc.search.direct import MOST_BOXES, minimise, rough_incumbent
 from omloc.search.finding import Finding
 from omloc.search.incumbent import Incumbent
-from omloc.search.polish import polish
+from omloc.search.polish import polish_all
 
 if TYPE_CHECKING:
     from omloc.relaxation.plan import Plan, Solved
@@ -27,7 +27,7 @@ CHECKING_WORK = 3e8
 
 _CLOSE_ENOUGH = 1e-6
 _FEW_DIMENSIONS = 5
-_FIRST_BOXES = 20_000
+_FIRST_BOXES = 5000
 
 
 @dataclass
@@ -43,7 +43,7 @@ class Engines:
     search_seconds: float = 0.0
     solved: "Solved | None" = None
     relaxation_bound: float = -np.inf
-    candidates: list[Incumbent] = field(default_factory=list)
+    candidates: list[Floats] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 
@@ -117,6 +117,7 @@ class Engines:
         if self.finding.point is not None:
             self.best.offer(self.finding.point, self.finding.value)
         self.best.prove(self.finding.bound)
+        self.candidates += self.finding.ties
 
     def _relax(self) -> None:
         settings, plan = self.settings, self.first_plan()
@@ -144,7 +145,9 @@ class Engines:
         searched_to_the_end = self.closed
         known = min(best.value, plan.cutoff)
         unit = problem.gap_unit(known if np.isfinite(known) else 0.0)
-        solved = plan.solve(self.settings.solver or "auto", tol * unit / 8, self.budget, self.notes.append)
+        solved = plan.solve(
+            self.settings.solver or "auto", tol * unit / 8, not self.closed, self.budget, self.notes.append
+        )
         self._take_points(solved)
         bound = (
             min(solved.bound, self.finding.bound_outside) if self.finding and plan.presolved else solved.bound
@@ -155,7 +158,7 @@ class Engines:
         if bound >= self.relaxation_bound:
             self.solved, self.relaxation_bound = solved, bound
         best.prove(min(bound, best.value))
-        if solved.value is None or plan.lifted.exact_at_first_order:
+        if solved.value is None or plan.lifted.exact_at_first_order or plan.presolved:
             return True
         within_noise = best.value - solved.value <= min(
             4 * abs(solved.value - solved.bound), _CLOSE_ENOUGH * unit
@@ -165,29 +168,23 @@ class Engines:
         )
 
     def _take_points(self, solved: "Solved") -> None:
-        if solved.extraction is None or (self.closed and len(solved.extraction.points) == 1):
-            return
-        if self.closed and not solved.extraction.flat:
+        if solved.extraction is None or self.closed:
             return
         size = float((self.problem.region.upper - self.problem.region.lower).max())
-        for point in solved.extraction.points:
-            polished = polish(
-                self.problem, point, size * (0.01 if solved.extraction.flat else 0.1), self.budget
-            )
-            if polished.point is not None:
-                self.candidates.append(polished)
-                if not self.closed:
-                    self.best.offer(polished.point, polished.value)
+        radius = size * (0.01 if solved.extraction.flat else 0.1)
+        # On a convex problem the mean of optima is one.
+        points = solved.extraction.points[
+            : 1 if solved.plan.lifted.exact_at_first_order and not solved.extraction.flat else None
+        ]
+        for found in polish_all(self.problem, points, radius, self.budget):
+            if found.point is not None:
+                self.candidates.append(found.point)
+                self.best.offer(found.point, found.value)
 
     def minimisers(self) -> list[Floats]:
         """The best point and the distinct ones as good as it, if they meet the bound."""
-        problem, best = self.problem, self.best
-        if best.point is None or best.gap > max(self.settings.tol, _CLOSE_ENOUGH):
+        problem, best, tol = self.problem, self.best, self.settings.tol
+        if best.point is None or best.gap > max(tol, _CLOSE_ENOUGH):
             return []
-        points = [best.point]
-        for other in self.candidates:
-            assert other.point is not None
-            apart = all(np.linalg.norm(other.point - point) > 1e-3 * problem.spread for point in points)
-            if apart and problem.gap(other.value, best.value) <= self.settings.tol:
-                points.append(other.point)
-        return points
+        others = problem.distinct([best.point, *self.candidates])[1:]
+        return [best.point, *(x for x in others if problem.gap(problem.value(x), best.value) <= tol)]

@@ -1,12 +1,15 @@
 """Choosing a back end and running it. Each is a module with `solve(program, gap, budget) -> Solution`.
 
-`gap` is the wanted difference between the value and the safe bound, in the program's unit.
+`gap` is the wanted difference between the value and the safe bound, in the program's unit. A module may
+also have `warm_up(budget)`, for what is done once per process and is no part of a solve's time.
 """
 
 import os
 import threading
+import time
 from collections.abc import Callable, Sequence
 from concurrent.futures import Future
+from dataclasses import replace
 from importlib import import_module
 from importlib.util import find_spec
 from pathlib import Path
@@ -33,11 +36,11 @@ def mosek_licence_named() -> bool:
     return bool(named) and find_spec("mosek") is not None
 
 
-def candidates(solver: str, shapes: Sequence[FamilyShape]) -> list[str]:
-    """The back ends to try, in order."""
+def candidates(solver: str, shapes: Sequence[FamilyShape], precise: bool = False) -> list[str]:
+    """The back ends to try, in order. `precise` asks for more digits than Clarabel reaches above order 1."""
     if solver != "auto":
         return [solver]
-    arrow_wins = costs.clarabel_work(shapes) > _WORTH_LOADING_ARROW and costs.fits_arrow(shapes)
+    arrow_wins = (precise or costs.clarabel_work(shapes) > _WORTH_LOADING_ARROW) and costs.fits_arrow(shapes)
     return ["mosek"] * mosek_licence_named() + ["arrow"] * arrow_wins + ["clarabel"]
 
 
@@ -62,8 +65,11 @@ def _solve_promptly(name: str, program: BlockProgram, gap: float, budget: Budget
     def work() -> None:
         try:
             backend = import_module(BACKENDS[name])
+            getattr(backend, "warm_up", lambda budget: None)(budget)
             with budget.limiting_threads():
-                answer.set_result(backend.solve(program, gap, budget))
+                started = time.perf_counter()
+                solution = backend.solve(program, gap, budget)
+            answer.set_result(replace(solution, seconds=time.perf_counter() - started))
         except BaseException as error:
             answer.set_exception(error)
 

@@ -42,8 +42,8 @@ def fits_arrow(shapes: Sequence[FamilyShape]) -> bool:
     return max(shape.shared for shape in shapes) <= _MOST_ARROW_BORDER
 
 
-def memory(shapes: Sequence[FamilyShape], solver: str | None, threads: int = 1) -> int:
-    """Bytes to build the program and, unless `solver` is None, to solve it."""
+def memory(shapes: Sequence[FamilyShape], solver: str, threads: int = 1) -> int:
+    """Bytes to build the program and, if a solver is named, to solve it."""
     need = sum((60 * shape.count + 400) * shape.terms for shape in shapes)
     for shape in shapes:
         unknowns, squares = _unknowns(shape), sum(size**2 for size in shape.block_sizes)

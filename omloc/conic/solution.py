@@ -39,3 +39,4 @@ class Solution:
     value: float | None = None
     shared: Floats | None = None
     duals: Duals | None = None
+    seconds: float = 0.0

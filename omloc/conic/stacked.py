@@ -55,7 +55,7 @@ class Stacked:
             groups[size] = groups.get(size, 0) + family.count
         rows, columns, values = (np.concatenate(arrays) for arrays in zip(*parts, strict=True))
         fixed = columns < 0
-        constants = np.bincount(rows[fixed], values[fixed], minlength=height)
+        constants = np.bincount(rows[fixed], values[fixed], minlength=height).astype(float)
         rows, columns, values = rows[~fixed], columns[~fixed], values[~fixed]
         return cls(program, cost[:-1], rows, columns, values, constants, equalities, tuple(groups.items()))
 

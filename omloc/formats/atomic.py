@@ -1,6 +1,7 @@
 """Writing a file so that it is either whole or untouched."""
 
 import os
+import re
 import shutil
 import tempfile
 import uuid
@@ -10,13 +11,17 @@ from pathlib import Path
 
 from omloc.model.errors import InputError
 
+_DESCRIPTOR = re.compile(r"/dev/std(out|err)|/(dev|proc/\w+)/fd/\d+")
+
 
 @contextmanager
 def replacing(path: str | Path) -> Iterator[Path]:
     """Yields a path to write to, with the same suffix; its content takes `path`'s place on success."""
     target = Path(path)
     # A device or a pipe, such as /dev/stdout, must be written to and not replaced.
-    special = target.exists() and not (target.is_file() or target.is_dir())
+    special = bool(_DESCRIPTOR.fullmatch(str(target))) or (
+        target.exists() and not (target.is_file() or target.is_dir())
+    )
     if not special:
         target = target.resolve()
     folder = Path(tempfile.gettempdir()) if special else target.parent
@@ -26,7 +31,7 @@ def replacing(path: str | Path) -> Iterator[Path]:
         yield draft
         with open(draft, "r+b") as written:
             if special:
-                with open(target, "wb") as device:
+                with open(target, "ab") as device:
                     shutil.copyfileobj(written, device)
                 return
             os.fsync(written.fileno())

@@ -69,7 +69,7 @@ def _cbf(stacked: Stacked) -> Iterator[str]:
         np.concatenate([np.zeros(stacked.equalities, dtype=int), part])[rows] for part in stacked.positions()
     )
     linear, fixed, costly = rows < linear_rows, columns < 0, stacked.cost != 0
-    sections = {
+    sections: dict[str, tuple[np.ndarray, ...]] = {
         "OBJACOORD": (costly, np.arange(moments), stacked.cost),
         "ACOORD": (linear & ~fixed, rows, columns, values),
         "BCOORD": (linear & fixed, rows, values),

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from omloc.model.arrays import Floats, Ints
+from omloc.model.arrays import Bools, Floats, Ints
 
 _MOST_RUNS_TO_PARTITION = 4
 
@@ -17,6 +17,14 @@ def kth_largest(values: Floats, k: int) -> Floats:
     if k in (1, n):
         return (values.max if k == 1 else values.min)(axis=-1, keepdims=True)
     return np.partition(values, n - k, axis=-1)[..., n - k, None].copy()
+
+
+def largest(values: Floats, count: int) -> Ints:
+    """Indices of the `count` largest values. A sample's threshold spares selecting among them all."""
+    sample = values[::16]
+    threshold = kth_largest(sample, count)[0] if len(sample) >= count else -np.inf
+    candidates = np.flatnonzero(values >= threshold)
+    return candidates[np.argpartition(values[candidates], -count)[-count:]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -101,9 +109,13 @@ class Lambda:
             last += low <= kth_largest(high, k + 1)
         return first, last
 
-    def without(self, runs: Ints) -> "Lambda":
-        """The vector left when one rank is taken from each listed run."""
-        return Lambda.from_runs(self.values, self.lengths - np.bincount(runs, minlength=len(self.values)))
+    def without(self, runs: Ints, gone: Bools) -> "Lambda":
+        """The vector left when each value that is `gone` takes one rank from its run."""
+        if len(self.values) > _MOST_RUNS_TO_PARTITION:
+            taken = np.bincount(runs[gone], minlength=len(self.values))
+        else:
+            taken = np.array([np.count_nonzero(gone & (runs == run)) for run in range(len(self.values))])
+        return Lambda.from_runs(self.values, self.lengths - taken)
 
     def first(self, n: int) -> "Lambda":
         """The vector cut after rank n."""

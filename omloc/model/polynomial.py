@@ -11,7 +11,7 @@ from functools import cached_property
 
 import numpy as np
 
-from omloc.model.arrays import EPS, Floats
+from omloc.model.arrays import EPS, Floats, Ints
 from omloc.model.errors import InputError
 
 Monomial = tuple[int, ...]
@@ -111,8 +111,20 @@ class Polynomial:
     def _powers(self) -> list[tuple[float, list[tuple[int, int]]]]:
         return [(float(c), list(Counter(monomial).items())) for monomial, c in self.terms.items()]
 
+    @cached_property
+    def _flat(self) -> "_FlatTerms":
+        return _FlatTerms.of(list(self.terms.items()))
+
+    @cached_property
+    def _flat_partials(self) -> tuple[Ints, "_FlatTerms"]:
+        owners = [index for index, partial in self.partials.items() for _ in partial.terms]
+        terms = [term for partial in self.partials.values() for term in partial.terms.items()]
+        return np.array(owners, dtype=int), _FlatTerms.of(terms)
+
     def __call__(self, points: Floats) -> Floats:
         """(..., variables) -> (...)."""
+        if points.ndim == 1:
+            return self._flat.terms_at(points).sum()
         total = np.zeros(points.shape[:-1])
         for coefficient, powers in self._powers:
             term: Floats | float = coefficient
@@ -131,6 +143,9 @@ class Polynomial:
 
     def gradient(self, points: Floats) -> Floats:
         """(..., variables) -> (..., variables)."""
+        if points.ndim == 1:
+            owners, flat = self._flat_partials
+            return np.bincount(owners, flat.terms_at(points), len(points)).astype(float)
         slopes = np.zeros(points.shape)
         for index, partial in self.partials.items():
             slopes[..., index] = partial(points)
@@ -161,6 +176,23 @@ class Polynomial:
                 least, most = interval_product(least, most, left**power, right**power)
             low, high = low + least, high + most
         return low, high
+
+
+@dataclass(frozen=True, eq=False)
+class _FlatTerms:
+    """Terms as a table, for one point at a time. Short monomials are padded with index -1, which reads 1."""
+
+    coefficients: Floats
+    factors: Ints
+
+    @classmethod
+    def of(cls, terms: list[tuple[Monomial, Fraction]]) -> "_FlatTerms":
+        degree = max((len(monomial) for monomial, _ in terms), default=0)
+        factors = np.array([monomial + (-1,) * (degree - len(monomial)) for monomial, _ in terms], dtype=int)
+        return cls(np.array([float(c) for _, c in terms]), factors.reshape(len(terms), degree))
+
+    def terms_at(self, point: Floats) -> Floats:
+        return self.coefficients * np.concatenate([point, [1.0]])[self.factors].prod(axis=1)
 
 
 def interval_product(low: Floats, high: Floats, left: Floats, right: Floats) -> tuple[Floats, Floats]:

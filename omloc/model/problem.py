@@ -1,5 +1,6 @@
 """A location problem: points, a way to measure distance, an objective and a region."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -15,6 +16,8 @@ from omloc.model.region import Region
 _SAMPLE = 4096
 _FEW_COORDINATES = 8
 _FLOOR_SHARE = 1e-3
+_SPHERE_FLOOR_KM = 1.0
+"""Angles round relative to the whole globe, however close together the points are."""
 
 
 def unit_weights(n: int) -> Floats:
@@ -88,6 +91,16 @@ class Problem:
     def value(self, x: Floats) -> float:
         return float(self.values(x))
 
+    def distinct(
+        self, positions: Iterable[Floats], share: float = 1e-3, most: int | None = None
+    ) -> list[Floats]:
+        """Those positions that are more than a `share` of the spread from all earlier ones."""
+        left, kept = np.array(list(positions)), list[Floats]()
+        while len(left) and len(kept) != most:
+            kept.append(left[0])
+            left = left[replace(self, points=left).distances(left[0]) > share * self.spread]
+        return kept
+
     def within(self, lower: Floats, upper: Floats) -> "Problem":
         narrowed = replace(self, region=self.region.within(lower, upper))
         if "bounding_box" in self.__dict__:
@@ -111,7 +124,8 @@ class Problem:
         """
         if self.objective.proportional_to_weights:
             weight = float(self.weights.min()) if self.weighted else 1.0
-            floor = self.objective.resolution(_FLOOR_SHARE * self.spread, weight, self.n)
+            length = max(_FLOOR_SHARE * self.spread, _SPHERE_FLOOR_KM * self.on_sphere)
+            floor = self.objective.resolution(length, weight, self.n)
             if floor is not None:
                 return floor
         shares = np.random.default_rng(0).random((32, self.dimension))
@@ -148,7 +162,10 @@ class Problem:
             problem = replace(problem, weights=problem.weights / weight_unit)
         frame, points = problem._centred()
         objective, unit = problem.objective.inward(frame)
-        inner = replace(problem, points=points, objective=objective, region=self.region.inward(frame))
+        norm = self.norm if self.dimension > 1 else Norm()  # On a line all norms agree.
+        inner = replace(
+            problem, points=points, objective=objective, region=self.region.inward(frame), norm=norm
+        )
         return inner, replace(frame, value=unit * weight_unit * (-1 if objective.maximised else 1))
 
     def _centred(self) -> tuple[Frame, Floats]:

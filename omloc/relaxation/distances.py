@@ -8,7 +8,7 @@ from itertools import product
 
 import numpy as np
 
-from omloc.model.arrays import Floats
+from omloc.model.arrays import EPS, Floats
 from omloc.model.norms import Norm
 from omloc.relaxation.algebra import Coefficient, Poly, total
 from omloc.relaxation.lifted import Cliques
@@ -38,6 +38,17 @@ def tie_distance(cliques: Cliques, z: Poly, offsets: list[Poly], norm: Norm, exa
         _require_within(cliques, offsets, z, norm)
         if exact:
             _require_attained(cliques, offsets, z, norm)
+
+
+def pin_distance(cliques: Cliques, z: Poly, offsets: list[Poly], norm: Norm) -> None:
+    """On a presolved box, z between two parallel planes: exact to second order, where cones have no room."""
+    middles = np.stack([offset.terms[()] for offset in offsets], axis=-1)
+    miss, error = z - norm.lengths(middles), 4 * EPS * z.range[1]
+    for offset, (low, high) in zip(offsets, _gradient_ranges(offsets, z, norm), strict=True):
+        step = offset - offset.terms[()]
+        miss, error = miss - (low + high) / 2 * step, error + (high - low) / 2 * step.range[1]
+    cliques.require(error - miss)
+    cliques.require(error + miss)
 
 
 def _cone(vector: list[Poly], radius: Poly) -> list[list[Poly]]:

@@ -31,9 +31,8 @@ def lift_ordered_median(site: Site, objective: OrderedMedian) -> None:
 def lift_variance(site: Site, objective: Variance) -> None:
     """min over a shared mean of sum w_i (z_i - mean)^2."""
     weights = site.problem.weights
-    mean = site.program.shared_variable(
-        *(float((weights * ends).sum() / weights.sum()) for ends in (site.near, site.far))
-    )
+    low, high = (float(np.average(ends, weights=weights)) for ends in (site.near, site.far))
+    mean = site.program.shared_variable(low, high)
     site.root.members.append(mean)
     site.root.confine(mean)
     for points in site.point_groups():

@@ -76,9 +76,9 @@ class Plan:
     def work(self) -> int:
         return costs.arrow_work(self.shapes)
 
-    def that_fit(self, solvers: list[str] | None, threads: int = 1) -> list[str]:
-        """Those of the solvers that the memory allows. Raises if none does, or, given None, if building does not."""
-        needs = {solver: costs.memory(self.shapes, solver, threads) for solver in solvers or [None]}
+    def that_fit(self, solvers: list[str], threads: int = 1) -> list[str]:
+        """The solvers that memory allows. Raises if none, or, for an empty list, if building alone is too much."""
+        needs = {solver: costs.memory(self.shapes, solver, threads) for solver in solvers or [""]}
         free = _SURELY_FITS if max(needs.values()) <= _SURELY_FITS else costs.available_memory()
         if (least := min(needs.values())) > free:
             moments = sum(shape.count * shape.local for shape in self.shapes) + max(
@@ -89,7 +89,7 @@ class Plan:
                 f"{least // 2**30 + 1:,} GB of memory, and {free / 2**30:.1f} GB are free; "
                 "lower the order, or use method direct"
             )
-        return [solver for solver in solvers or [] if needs[solver] <= free]
+        return [solver for solver in solvers if needs[solver] <= free]
 
     @cached_property
     def _relaxation(self) -> Relaxation:
@@ -104,18 +104,24 @@ class Plan:
     def sizes(self) -> Sizes:
         return self.stated.program.sizes
 
-    def solve(self, solver: str, gap: float, budget: Budget, note: Callable[[str], None]) -> Solved:
-        """`gap` is the wanted accuracy, in the problem's unit."""
+    def solve(
+        self, solver: str, gap: float, decisive: bool, budget: Budget, note: Callable[[str], None]
+    ) -> Solved:
+        """`gap` is the wanted accuracy, in the problem's unit. `decisive` says that no other bound reaches it."""
         started = time.perf_counter()
-        names = self.that_fit(backends.candidates(solver, self.shapes), budget.threads)
+        names = self.that_fit(
+            backends.candidates(solver, self.shapes, decisive and self.order > 1), budget.threads
+        )
         budget.report(f"building the order-{self.order} relaxation")
         relaxation = self._relaxation
         program = relaxation.program
+        seconds = time.perf_counter() - started
         name, solution = backends.solve_with(names, program, gap / relaxation.scale, budget, note)
+        started = time.perf_counter()
         bound = relaxation.scale * safe_bound(program, solution.duals) - relaxation.rounding
         value, extraction = None, None
         if solution.value is not None and solution.shared is not None and np.isfinite(bound):
             value = relaxation.scale * solution.value
             extraction = extract(relaxation, solution.shared, self.problem.region)
-        seconds = time.perf_counter() - started
+        seconds += solution.seconds + time.perf_counter() - started
         return Solved(self, name, solution.stop, solution.iterations, value, bound, extraction, seconds)

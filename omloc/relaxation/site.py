@@ -8,7 +8,7 @@ import numpy as np
 from omloc.model.arrays import Floats, Ints
 from omloc.model.problem import Problem
 from omloc.relaxation.algebra import Poly, total
-from omloc.relaxation.distances import is_narrow, tie_distance
+from omloc.relaxation.distances import is_narrow, pin_distance, tie_distance
 from omloc.relaxation.lifted import Cliques, Lifted
 
 
@@ -61,8 +61,12 @@ class Site:
         cliques = self.program.cliques(count, [*self.x, *shared], alternatives)
         if alternatives or (self.program.order > 1 and not self.program.exact_at_first_order):
             self._keep_in_region(cliques)
-        for coordinate in self.x if alternatives else ():
-            cliques.confine(coordinate)
+            # The root bounds a linear variable's products with shared monomials only.
+            for variable in [
+                *(self.x if alternatives else ()),
+                *(v for v in shared if v.variables <= self.program.linear),
+            ]:
+                cliques.confine(variable)
         return cliques
 
     def point_groups(self, *labels: Ints) -> Iterator[Ints]:
@@ -77,7 +81,11 @@ class Site:
         if z is None:
             z = cliques.variable(self.near[points], self.far[points])
         offsets = [x - a for x, a in zip(self.x, self.problem.points[points].T, strict=True)]
-        tie_distance(cliques, z, offsets, self.problem.norm, exact=not self.problem.objective.grows)
+        norm = self.problem.norm
+        if self.presolved and norm.ratio not in (1, 2, None) and is_narrow(*z.range).all():
+            pin_distance(cliques, z, offsets, norm)
+        else:
+            tie_distance(cliques, z, offsets, norm, exact=not self.problem.objective.grows)
         return z
 
     def add_printed_balls(self) -> None:

@@ -1,5 +1,6 @@
 """Distances from many positions to many points, with the points on the last axis."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,6 +9,8 @@ from omloc.model.arrays import Floats
 from omloc.model.norms import Norm
 
 _TINY = 1e-300
+_CHUNK = 8192
+"""Points whose temporary arrays stay in the cache."""
 _MOST_PLAIN_POWER = 16
 
 
@@ -57,6 +60,12 @@ class Cloud:
 
     def ranges(self, lower: Floats, upper: Floats) -> tuple[Floats, Floats]:
         """Least and greatest distances (..., m) over boxes (..., d)."""
+        if self.size > _CHUNK:
+            near, far = np.empty((2, *lower.shape[:-1], self.size))
+            for start in range(0, self.size, _CHUNK):
+                part = slice(start, start + _CHUNK)
+                near[..., part], far[..., part] = Cloud(self.columns[:, part], self.norm).ranges(lower, upper)
+            return near, far
         below, above = self.offsets(lower), self.offsets(upper)
         np.negative(above, out=above)
         nearest = np.maximum(below, above)
@@ -68,7 +77,8 @@ class Cloud:
         """(B, 2^d, m), the first coordinate varying slowest. Each axis is raised to its power only twice."""
         ends = self.offsets(np.stack([lower, upper], axis=1))
         p = self.norm.p
-        if p == np.inf or p > _MOST_PLAIN_POWER:
+        join: Callable[[Floats, Floats], Floats]
+        if p > _MOST_PLAIN_POWER:
             sizes, join = np.abs(ends), np.maximum if p == np.inf else self._joined
         else:
             sizes, join = (np.square(ends, out=ends) if p == 2 else np.abs(ends) ** p), np.add

@@ -10,13 +10,14 @@ from omloc.model.objectives import OrderedMedian
 from omloc.model.problem import Problem
 from omloc.search.finding import Finding
 from omloc.search.incumbent import Incumbent
-from omloc.search.polish import polish
+from omloc.search.polish import polish, polish_all
 
 MOST_BOXES = 2_000_000
 """Where branch and bound gives up if there is no time limit."""
 
-_LEAF_WIDTH = 2e-5
+_LEAF_WIDTH = 2e-6
 _PRESOLVE_WIDTH = 3e-4
+_MOST_TIES = 8
 _MOST_POINTS_TO_POLISH = 20_000
 
 
@@ -67,17 +68,34 @@ def _branch(best: Incumbent, tol: float, budget: Budget, most_boxes: float, loca
     left = tree.remaining()
     best.prove(float(left.bounds.min(initial=np.inf)))
     many = problem.n > _MOST_POINTS_TO_POLISH and isinstance(problem.objective, OrderedMedian)
+    ties: list[Floats] = []
     if best.point is not None and not many:
-        length = problem.spread / 100 if problem.on_sphere else problem.spread
+        length = problem.spread / 100 if problem.on_sphere else problem.spread  # A degree is some 100 km.
         polished = polish(problem, best.point, length * (1e-3 if best.gap <= tol else 0.1), budget)
         best.point, best.value = polished.point, polished.value
-    finding = best.finding("branch and bound")
+        if best.gap <= tol:
+            ties = _ties(best, left.cells.centres[np.argsort(left.bounds)], 1e-2 * length, tol, budget)
+    finding = replace(best.finding("branch and bound"), ties=tuple(ties))
     if not locate or best.point is None or best.gap > tol:
         return finding
-    left = left[left.bounds <= best.value]
-    reach = _PRESOLVE_WIDTH * problem.spread / 2
-    near = ((left.cells.lower >= best.point - reach) & (left.cells.upper <= best.point + reach)).all(axis=1)
-    least = _LEAF_WIDTH * problem.spread / 2
-    lower = np.vstack([left.cells.lower[near], np.maximum(best.point - least, region.lower)]).min(axis=0)
-    upper = np.vstack([left.cells.upper[near], np.minimum(best.point + least, region.upper)]).max(axis=0)
-    return replace(finding, box=(lower, upper), bound_outside=float(left.bounds[~near].min(initial=np.inf)))
+    left, least = left[left.bounds <= best.value], _LEAF_WIDTH * problem.spread / 2
+    lower, upper = np.maximum(best.point - least, region.lower), np.minimum(best.point + least, region.upper)
+    hull = np.vstack([lower, left.cells.lower]).min(axis=0), np.vstack([upper, left.cells.upper]).max(axis=0)
+    if (hull[1] - hull[0]).max() <= _PRESOLVE_WIDTH * problem.spread:
+        return replace(finding, box=hull)
+    # Ties leave boxes far apart. The relaxation then covers one optimum, and the search's bound the rest.
+    return replace(finding, box=(lower, upper), bound_outside=float(left.bounds.min()))
+
+
+def _ties(best: Incumbent, leaves: Floats, radius: float, tol: float, budget: Budget) -> list[Floats]:
+    """Optima in the leaves far from the incumbent."""
+    problem = best.problem
+    assert best.point is not None
+    starts = problem.distinct([best.point, *leaves], share=0.05, most=_MOST_TIES)[1:]
+    found = [best, *polish_all(problem, np.array(starts), radius, budget)]
+    equals = [(each.point, each.value) for each in found if problem.gap(each.value, best.bound) <= tol]
+    points = [point for point, _ in equals if point is not None]
+    if problem.on_sphere:
+        # Range and envy are the same at the antipode, where nobody is looking for the answer.
+        best.point, best.value = equals[int(problem.distances(np.array(points)).sum(axis=1).argmin())]
+    return points

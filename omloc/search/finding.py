@@ -23,3 +23,5 @@ class Finding:
     steps: int = 0
     box: tuple[Floats, Floats] | None = None
     bound_outside: float = np.inf
+    ties: tuple[Floats, ...] = ()
+    """Other points that were found to be as good."""

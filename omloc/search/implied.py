@@ -1,5 +1,7 @@
 """The box that a region's constraints imply."""
 
+from itertools import combinations
+
 import numpy as np
 from numpy.polynomial import Polynomial as Univariate
 
@@ -10,6 +12,7 @@ from omloc.model.region import Region
 
 _PAD = 1e-6
 _SWEEPS = 4
+_MOST_TO_COMBINE = 6
 _MOST_BOXES = 2048
 
 
@@ -18,6 +21,7 @@ def implied_box(region: Region) -> Region | None:
     sides = [c.polynomial for c in region.constraints] + [
         -c.polynomial for c in region.constraints if c.equality
     ]
+    sides += _combinations(sides) if len(sides) <= _MOST_TO_COMBINE else []
     lower, upper = region.lower.copy(), region.upper.copy()
     for side in sides:
         _by_leading_form(side, lower, upper)
@@ -31,6 +35,17 @@ def implied_box(region: Region) -> Region | None:
         return None
     narrowed = region.within(lower, upper)
     return _shaved(narrowed) if narrowed.has_finite_box else narrowed
+
+
+def _combinations(sides: list[Polynomial]) -> list[Polynomial]:
+    """Positive combinations of two sides in which a term cancels, as for a parabola and a line."""
+    combined = []
+    for first, second in combinations(sides, 2):
+        pairs = [(c, second.terms.get(monomial, 0)) for monomial, c in first.terms.items() if monomial]
+        if max(first.degree, second.degree) > 1:
+            ratios = sorted({-a / b for a, b in pairs if a * b < 0})[:_MOST_TO_COMBINE]
+            combined += [first + second.times(ratio) for ratio in ratios]
+    return combined
 
 
 def _narrow(
@@ -51,7 +66,7 @@ def _by_leading_form(side: Polynomial, lower: Floats, upper: Floats) -> None:
         if curvatures[0] > 1e-8 * curvatures[-1] > 0:
             inverse = np.linalg.inv(square)
             centre = inverse @ linear / 2
-            reach = np.sqrt(max(constant + centre @ linear / 2, 0) * np.diag(inverse)) * (1 + _PAD)
+            reach = np.sqrt(max(constant + float(centre @ linear) / 2, 0) * np.diag(inverse)) * (1 + _PAD)
             _narrow(lower, upper, used, centre - reach, centre + reach)
     elif side.degree > 2 and side.degree % 2 == 0:
         leading = Polynomial({m: c for m, c in side.terms.items() if len(m) == side.degree})
@@ -66,7 +81,8 @@ def _by_leading_form(side: Polynomial, lower: Floats, upper: Floats) -> None:
 
 def _least_fall(form: Polynomial, used: list[int], dimension: int) -> float:
     """m > 0 such that the even form is at most -m on the unit cube's surface, or 0."""
-    lower, upper = np.zeros((2, len(used), dimension))
+    lower: Floats = np.zeros((len(used), dimension))
+    upper = lower.copy()
     lower[:, used], upper[:, used] = -1, 1
     lower[np.arange(len(used)), used] = 1
     fall = np.inf

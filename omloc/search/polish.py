@@ -4,6 +4,8 @@ Central cuts need only the direction of the gradient, so they keep gaining digit
 long after differences in value have sunk into rounding.
 """
 
+from dataclasses import replace
+
 import numpy as np
 
 from omloc.model.arrays import EPS, Floats
@@ -18,18 +20,23 @@ from omloc.search.slopes import value_and_slope
 _MOST_WORK = 3e7
 _MOST_CUTS = 6000
 _MOST_ROUNDS = 6
-_PRECISION = 1e-11
+_ROUGH = 1e-4
 
 
-def polish(problem: Problem, start: Floats, radius: float, budget: Budget) -> Incumbent:
-    """Looks for a local minimum within about `radius` of `start`, which need not be feasible."""
+def polish(
+    problem: Problem, start: Floats, radius: float, budget: Budget, precision: float = 1e-11
+) -> Incumbent:
+    """Looks for a local minimum within about `radius` of `start`, which need not be feasible.
+
+    `precision` is that of the position, as a share of the points' spread, or in degrees.
+    """
     best = Incumbent(problem)
     best.attempt(start)
     pinned = [c for c in problem.region.constraints if c.equality]
     for _ in range(_MOST_ROUNDS):
         if (origin := best.point) is None or budget.spent:
             break
-        _cut_around(best, origin, radius, pinned, budget)
+        _cut_around(best, radius, precision, pinned, budget)
         assert best.point is not None
         moved = float(np.linalg.norm(best.point - origin))
         # Cuts along a curved border can shave off the optimum, so follow the border instead.
@@ -41,6 +48,16 @@ def polish(problem: Problem, start: Floats, radius: float, budget: Budget) -> In
         pinned += touched
     snap(best)
     return best
+
+
+def polish_all(problem: Problem, starts: Floats, radius: float, budget: Budget) -> list[Incumbent]:
+    """Roughly from each start, then finely from the distinct ones that are about as good as the best."""
+    rough = sorted(
+        (polish(problem, x, radius, budget, _ROUGH) for x in starts), key=lambda found: found.value
+    )
+    points = [found.point for found in rough if problem.gap(found.value, rough[0].value) < 100 * _ROUGH]
+    fine = radius if problem.on_sphere else 100 * _ROUGH * problem.spread
+    return [polish(problem, x, fine, budget) for x in problem.distinct([x for x in points if x is not None])]
 
 
 def snap(best: Incumbent) -> None:
@@ -71,13 +88,14 @@ def _touches(constraint: Constraint, x: Floats, radius: float) -> bool:
 
 
 def _cut_around(
-    best: Incumbent, origin: Floats, radius: float, pinned: list[Constraint], budget: Budget
+    best: Incumbent, radius: float, precision: float, pinned: list[Constraint], budget: Budget
 ) -> None:
-    problem, region = best.problem, best.problem.region
+    problem, region, origin = best.problem, best.problem.region, best.point
+    assert origin is not None
     basis = tangent_basis(region, origin, pinned)
     ellipsoid = Ellipsoid(origin, radius * basis)
     loose = [c for c in region.constraints if c not in pinned]
-    surface = type(region)(region.lower, region.upper, tuple(pinned))
+    surface = replace(region, constraints=tuple(pinned))
     scale = 1.0 if problem.on_sphere else problem.spread
     record, last = best.value, None
     for _ in range(min(_MOST_CUTS, int(_MOST_WORK / (problem.n + 1) / problem.dimension))):
@@ -96,7 +114,7 @@ def _cut_around(
             if pinned:
                 along = tangent_basis(region, x, pinned)
                 slope = along @ (slope @ along)
-        if budget.spent or not ellipsoid.cut(slope) or np.abs(ellipsoid.axes).max() < _PRECISION * scale:
+        if budget.spent or not ellipsoid.cut(slope) or np.abs(ellipsoid.axes).max() < precision * scale:
             break
     if last is not None:
         # Near a smooth minimum the last centre is the most accurate, whichever value rounded lowest.

@@ -8,6 +8,7 @@ import numba
 import numpy as np
 from llvmlite import ir
 from numba.core import cgutils, types
+from numba.core.types.misc import CPointer
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
 from omloc.model.arrays import Floats
@@ -46,7 +47,7 @@ class _PackType(types.Type):
 
 
 _PACK = _PackType()
-_POINTER = types.CPointer(_PACK)
+_POINTER = CPointer(_PACK)
 
 
 @register_model(_PackType)

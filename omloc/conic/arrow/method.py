@@ -4,8 +4,9 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
+from omloc.conic.arrow import kernels
 from omloc.conic.arrow.system import Measures, System
-from omloc.conic.program import BlockProgram
+from omloc.conic.program import Block, BlockProgram, Family, Forms
 from omloc.conic.solution import Solution, Stop
 from omloc.model.budget import Budget
 
@@ -13,6 +14,15 @@ _MOST_ITERATIONS = 200
 _PATIENCE_NEAR, _PATIENCE_FAR = 6, 30
 _USABLE = 1e-5
 """An error, as a share of the objective's range, above which a stall counts as a failure."""
+
+
+def warm_up(budget: Budget) -> None:
+    """Loads the kernels, or compiles them on their first use ever, by minimising y subject to y >= 0."""
+    if not kernels.advance.signatures:
+        budget.report("loading the arrow solver (it is compiled on first use)")
+        y = Forms(1, np.array([0]), np.array([1]), np.ones((1, 1)))
+        family = Family(1, 0, y, (Block(1, y),), Forms.empty(1), Forms.empty(1))
+        solve(BlockProgram(1, (family,)), 0.01, Budget(threads=1))
 
 
 def solve(program: BlockProgram, gap: float, budget: Budget) -> Solution:
@@ -32,7 +42,7 @@ def _iterate(system: System, gap: float, budget: Budget) -> Solution:
         if now.bound > bound:
             duals, bound = system.snapshot(), now.bound
         # A primal miss moves the value by about what an average block pays for as much slack.
-        error = max(abs(now.value - bound), now.primal_miss * highest / system.degree, now.product)
+        error = max(abs(now.value - now.bound), now.primal_miss * highest / system.degree, now.product)
         idle = 0 if error < 0.9 * least_error else idle + 1
         if error < least_error:
             value, shared, least_error = now.value, system.shared_moments, error

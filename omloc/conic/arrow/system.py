@@ -15,7 +15,7 @@ from omloc.conic.arrow.lanes import packs
 from omloc.conic.arrow.layout import Placement, lay_out, unpacked
 from omloc.conic.program import BlockProgram, Family, triangle
 from omloc.conic.solution import Duals, FamilyDuals
-from omloc.model.arrays import Floats
+from omloc.model.arrays import Floats, Ints
 
 _MOST_BORDERED = 3000
 _MOST_REFINEMENTS = 3
@@ -70,7 +70,7 @@ class _Part:
             np.minimum(self.border[i], self.border[j]),
         )
 
-    def diagonal(self) -> Floats:
+    def diagonal(self) -> Ints:
         blocks = zip(self.pattern.matrix_start.tolist(), self.pattern.sizes.tolist(), strict=False)
         return np.array([start + k * (size + 1) for start, size in blocks for k in range(size)], dtype=int)
 

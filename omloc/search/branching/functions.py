@@ -77,7 +77,7 @@ class FunctionLandscape(Landscape):
         ranges = np.stack(
             [weight.interval(cells.lower, cells.upper) for weight in objective.lambdas], axis=-1
         )
-        floor = interval_product(*ranges, low, high)[0]
+        floor = interval_product(ranges[0], ranges[1], low, high)[0]
         floor = (floor - ROUNDING * np.abs(floor)).sum(axis=1)
 
         lambdas = np.stack([weight(cells.centres) for weight in objective.lambdas], axis=-1)

@@ -3,7 +3,8 @@
 Let y be the weighted distance of a group's member, D that of its centroid, and v the variance of the
 weighted offsets. By Jensen's inequality centroids underestimate every S_k. For the half that is
 subtracted, S_k <= k t + sum max(y - t, 0), and for t >= 0 a group's mean of max(y - t, 0) is at most
-(sqrt(D^2 + v) - t + sqrt((D - t)^2 + v)) / 2. Both errors are of second order in a group's size.
+(sqrt(D^2 + v) - t + sqrt((D - t)^2 + v)) / 2, and simpler if all its members are on one side of t.
+Both errors are of second order in a group's size.
 """
 
 from dataclasses import dataclass
@@ -34,6 +35,8 @@ def suits_grouping(problem: Problem) -> bool:
         or problem.n < _LEAST_POINTS
     ):
         return False
+    if problem.on_sphere:
+        return False
     ranks, deltas = problem.objective.lambdas.steps
     tails = np.minimum(ranks, problem.n - ranks)[ranks < problem.n]
     wide = len(tails) > _MOST_LOSS_STEPS or (tails >= _LEAST_GROUPS_PER_TAIL * _group_size(problem.n)).all()
@@ -55,13 +58,17 @@ def _neighbours_together(keys: list[Floats], size: int) -> Ints:
 
 @dataclass(frozen=True, eq=False)
 class GroupedLandscape(Landscape):
-    """Per group, v(x) = scatter + 2 drift . x + unevenness |x|^2. `leftovers` fill no whole group."""
+    """Per group, v(x) = scatter + 2 drift . x + unevenness |x|^2. No member's value differs from D by more
+    than extent + weight_range |x|. `leftovers` fill no whole group.
+    """
 
     cloud: Cloud
     weights: Floats
     scatter: Floats
     drift: Floats
     unevenness: Floats
+    extent: Floats
+    weight_range: Floats
     leftovers: Cloud
     leftover_weights: Floats
     members: int
@@ -87,6 +94,8 @@ class GroupedLandscape(Landscape):
             (moments**2).mean(axis=2).sum(axis=0),
             -(moments * weights).mean(axis=2),
             (weights**2).mean(axis=1),
+            np.sqrt((moments**2).sum(axis=0).max(axis=1)),
+            np.abs(weights).max(axis=1),
             Cloud(problem.points[rest].T, problem.norm),
             problem.weights[rest],
             members,
@@ -109,15 +118,18 @@ class GroupedLandscape(Landscape):
         """An upper bound (...) on the subtracted half at x (..., d)."""
         values, variances = distances * self.weights, self._variances(x)
         others = self.leftovers.lengths(self.leftovers.offsets(x)) * self.leftover_weights
-        means, losses = np.sqrt(values**2 + variances).sum(axis=-1), np.zeros(x.shape[:-1])
+        means, losses = np.sqrt(values**2 + variances), np.zeros(x.shape[:-1])
+        reach = self.extent + (
+            np.linalg.norm(x, axis=-1)[..., None] * self.weight_range if self.problem.weighted else 0
+        )
         for k, delta in zip(*self.minus.steps, strict=True):
             if k == self.problem.n:
-                losses += delta * (self.members * means + others.sum(axis=-1))
+                losses += delta * (self.members * means.sum(axis=-1) + others.sum(axis=-1))
                 continue
             level = kth_largest(values, min(-(-k // self.members), self.size))
-            hinges = (
-                means - self.size * level[..., 0] + np.sqrt((values - level) ** 2 + variances).sum(axis=-1)
-            ) / 2
+            excess = values - level
+            astride = (means - level + np.sqrt(excess**2 + variances)) / 2
+            hinges = np.where(np.abs(excess) <= reach, astride, (excess > 0) * (means - level)).sum(axis=-1)
             losses += delta * (
                 k * level[..., 0] + self.members * hinges + np.maximum(others - level, 0).sum(axis=-1)
             )

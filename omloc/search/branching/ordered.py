@@ -65,22 +65,22 @@ class OrderedLandscape(Landscape):
     def _halves(self) -> tuple[Lambda, Lambda]:
         return self.lambdas.split()
 
-    def _weighted(self, values: Floats) -> Floats:
+    def weighted(self, values: Floats) -> Floats:
         return values if self.weights is None else values * self.weights
 
     def over(self, cells: Cells) -> Minorants:
         cloud, (plus, minus) = self.cloud, self._halves
-        low, high = map(self._weighted, cloud.ranges(cells.lower, cells.upper))
+        low, high = map(self.weighted, cloud.ranges(cells.lower, cells.upper))
         floor = np.full(len(cells), -np.inf) if self.sums else interval_floor(self.lambdas, low, high)
         if concave := bool(minus.values.any()):
-            at_vertices = self._weighted(cells.vertex_distances(cloud))
+            at_vertices = self.weighted(cells.vertex_distances(cloud))
             losses, sure_losses = minus.ordered_sum(at_vertices), assured(minus, low, high)
 
         def tight_at(chosen: Ints, places: Floats) -> tuple[Floats, Floats]:
             x = cells.positions(chosen, places)
             offsets = cloud.offsets(x)
             distances = cloud.lengths(offsets)
-            values = self._weighted(distances)
+            values = self.weighted(distances)
             gains, row = plus.by_rank(values), np.zeros(cells.spokes[chosen].shape[:2])
             if concave:
                 # What a point surely gives to both halves cancels, and so does its share of the error.
@@ -88,7 +88,7 @@ class OrderedLandscape(Landscape):
                 gains -= common
                 whole = at_vertices if len(chosen) == len(cells) else at_vertices[chosen]
                 row = (whole @ common[:, :, None])[..., 0] - losses[chosen] * (1 + 4 * ROUNDING)
-            slopes = cloud.slope(offsets, distances, self._weighted(gains))
+            slopes = cloud.slope(offsets, distances, self.weighted(gains))
             tangent = cells.affine(chosen, x, (gains * values).sum(axis=1), slopes)
             row += tangent - ROUNDING * np.abs(tangent).max(axis=1, keepdims=True)
             estimates = self.lambdas.ordered_sum(values)
@@ -105,7 +105,7 @@ class OrderedLandscape(Landscape):
         if reach > 0.75 * self.reach or self.size <= 4:
             return self
         nearest, farthest = self.cloud.ranges(lower, upper)
-        first, last = self.lambdas.possible_runs(self._weighted(nearest), self._weighted(farthest))
+        first, last = self.lambdas.possible_runs(self.weighted(nearest), self.weighted(farthest))
         factors, settled = self.lambdas.values[first], first == last
         settled[0] &= not settled.all()  # One point stays, so that no array is empty.
         gone, sums = settled & (factors == 0), self.sums
@@ -116,7 +116,7 @@ class OrderedLandscape(Landscape):
             allowed = self._allowed_error(float(cells.radii.max()), slack)
             far = settled & ~gone & (allowed * nearest**2 > THIRD_ORDER * reach**3)
             if len(summed := np.flatnonzero(far)) >= _LEAST_TO_SUM:
-                columns, factors = self.cloud.columns.take(summed, axis=1), self._weighted(factors)[summed]
+                columns, factors = self.cloud.columns.take(summed, axis=1), self.weighted(factors)[summed]
                 sums = (*sums, TaylorSum.of(columns, factors, nearest[summed], (lower + upper) / 2))
                 gone |= far
         if not gone.any():
@@ -126,7 +126,7 @@ class OrderedLandscape(Landscape):
             self,
             cloud=Cloud(self.cloud.columns.take(kept, axis=1), self.cloud.norm),
             weights=None if self.weights is None else self.weights[kept],
-            lambdas=self.lambdas.without(first[gone]),
+            lambdas=self.lambdas.without(first, gone),
             sums=sums,
             reach=reach,
             slack=slack,

@@ -88,8 +88,20 @@ class SphericalLandscape(Landscape):
         first, last = self.lambdas.possible_runs(*self._ranges(angles, _reach(hull)[0]))
         gone = (first == last) & (self.lambdas.values[first] == 0)
         gone[0] &= not gone.all()
-        lambdas = self.lambdas.without(first[gone])
+        lambdas = self.lambdas.without(first, gone)
         return replace(self, vectors=self.vectors[~gone], weights=self.weights[~gone], lambdas=lambdas)
+
+    def _floor_from_afar(self, angles: Floats, radii: Floats) -> Floats:
+        """Seen from afar, distances rise and fall together: each differs from the first at the rate of their parallax."""
+        apart = sphere.angles(self.vectors, self.vectors[0])
+        away = np.minimum(angles[:, :1], np.pi - angles[:, :1]) - radii
+        sines = np.sin(apart) / np.sin(np.maximum(away, 1e-100))
+        drift = radii * np.where(apart < away, np.arcsin(np.minimum(sines, 1)), 2.0) + _ANGLE_ERROR
+        angles = angles + 2 * radii  # So that no end of a range is negative.
+        total = float(self.lambdas.values @ self.lambdas.lengths)
+        return self.weights[0] * (
+            interval_floor(self.lambdas, angles - drift, angles + drift) - 3 * abs(total) * radii[:, 0]
+        )
 
     def over(self, cells: Cells) -> Minorants:
         (plus, minus), (radii, extents) = self.lambdas.split(), _reach(cells)
@@ -116,4 +128,11 @@ class SphericalLandscape(Landscape):
             ]
             return row + tangent - ROUNDING * np.abs(tangent), self.base + self.lambdas.ordered_sum(values)
 
-        return Minorants(self.base + interval_floor(self.lambdas, low, high), tight_at)
+        floor = interval_floor(self.lambdas, low, high)
+        if concave and (self.weights == self.weights[0]).all():
+            floor = np.maximum(floor, self._floor_from_afar(angles, radii))
+        if self.size == 2 and self.lambdas.nonnegative:
+            # The triangle inequality; between two points of equal weight the objective can be flat.
+            apart = sphere.angles(*self.vectors) * (1 - ROUNDING) - _ANGLE_ERROR
+            floor = np.maximum(floor, self.lambdas.values.min() * self.weights.min() * apart)
+        return Minorants(self.base + floor, tight_at)

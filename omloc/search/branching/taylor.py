@@ -32,7 +32,8 @@ class TaylorSum:
         distances = np.sqrt(np.einsum("jm,jm->m", offsets, offsets))
         offsets /= distances
         bends, sizes = factors / distances, np.abs(factors)
-        curvatures, axes = np.linalg.eigh(bends.sum() * np.eye(len(centre)) - (offsets * bends) @ offsets.T)
+        outer = np.array([offsets @ (row * bends) for row in offsets])
+        curvatures, axes = np.linalg.eigh(bends.sum() * np.eye(len(centre)) - outer)
         cubic = THIRD_ORDER * float((sizes / nearest**2).sum())
         return cls(
             centre,

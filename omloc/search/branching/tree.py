@@ -15,6 +15,7 @@ from omloc.search.branching.functions import FunctionLandscape
 from omloc.search.branching.grouped import GroupedLandscape, suits_grouping
 from omloc.search.branching.landscape import Cells, Landscape, unit_vertices
 from omloc.search.branching.ordered import OrderedLandscape
+from omloc.search.branching.sampled import SampledLandscape, suits_sampling
 from omloc.search.branching.spherical import SphericalLandscape
 from omloc.search.branching.sums import SumLandscape
 from omloc.search.incumbent import Incumbent
@@ -67,8 +68,13 @@ class Tree:
         self._waiting: list[Group] = []
         self._leaves: list[Group] = []
         self._tickets, self._open, self._extra = count(), 0, 0
+        self._lowest_estimate = np.inf
         self._vertices = len(unit_vertices(problem.dimension))
-        first = GroupedLandscape.of(problem) if suits_grouping(problem) else self._root
+        first = self._root
+        if suits_grouping(problem):
+            first = GroupedLandscape.of(problem)
+        elif suits_sampling(problem):
+            first = SampledLandscape.of(problem)
         self._push(
             Group(first, Cells(problem.region.lower[None], problem.region.upper[None]), np.array([-np.inf]))
         )
@@ -81,6 +87,7 @@ class Tree:
                 # Boxes that outgrew an approximation start again together, from all the points.
                 waiting, self._waiting = self._waiting, []
                 self._push(self._joined(waiting))
+                self._lowest_estimate = np.inf
             bound, _, group = heapq.heappop(self._queue)
             self._open -= len(group.cells)
             budget.report("branch and bound", self.best.steps, self.best.problem.gap(self.best.value, bound))
@@ -113,15 +120,18 @@ class Tree:
     def _locating(self) -> bool:
         return self._leaf_width < np.inf and self._extra < _MOST_EXTRA_BOXES
 
-    def _unsettled(self, group: Group) -> Group:
+    def _unsettled(self, group: Group, just_bounded: bool = False) -> Group:
         """Files the leaves, and returns the boxes that need more work."""
         widths = group.landscape.widths(group.cells).max(axis=1)
         alive = (group.bounds <= self.best.value) & (group.bounds < np.inf)
         done = alive & (group.bounds >= self.best.value - self._slack)
         if self._locating:
-            self._extra += np.count_nonzero(done & (widths > self._leaf_width))
+            self._extra += int(np.count_nonzero(done & (widths > self._leaf_width)))
             done &= widths <= self._leaf_width
-        done |= alive & (group.cells.halves <= _LEAST_WIDTH * np.abs(group.cells.centres) + 1e-30).all(axis=1)
+        if just_bounded:
+            done |= alive & (group.cells.halves <= _LEAST_WIDTH * np.abs(group.cells.centres) + 1e-30).all(
+                axis=1
+            )
         if done.any():
             self._leaves.append(replace(group[done], landscape=self._root))
         return group[alive & ~done]
@@ -148,7 +158,8 @@ class Tree:
         bounds, positions, estimates = bound_cells(group.landscape, group.cells, threshold)
         self.best.steps += len(bounds)
         self._try_best(positions, estimates)
-        if not len((group := self._unsettled(replace(group, bounds=np.fmax(group.bounds, bounds)))).cells):
+        group = self._unsettled(replace(group, bounds=np.fmax(group.bounds, bounds)), just_bounded=True)
+        if not len(group.cells):
             return
         group = group.halved()
         coarse = group.landscape.too_coarse(group.cells)
@@ -163,5 +174,11 @@ class Tree:
         if region.constraints:
             candidates.add(int(np.where(region.contains(positions), estimates, np.inf).argmin()))
         for index in candidates:
-            if estimates[index] < self.best.value - self._slack / 100 or self.best.point is None:
+            # An approximate landscape may promise too much everywhere, and an exact value takes a full pass.
+            if (
+                estimates[index] < min(self.best.value, self._lowest_estimate) - self._slack / 100
+                or self.best.point is None
+            ):
                 self.best.attempt(positions[index])
+                if not region.constraints:
+                    self._lowest_estimate = estimates[index]

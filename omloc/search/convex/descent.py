@@ -31,7 +31,7 @@ def descend(oracle: Oracle, start: Floats, best: Incumbent, goal: float, budget:
         if best.gap <= goal or failures == _MOST_FAILURES or budget.spent or not here.slope.any():
             break
         step = -shortening * np.linalg.lstsq(hessian, here.slope)[0]
-        step *= min(1.0, 2 * problem.spread / max(np.linalg.norm(step), 1e-300))
+        step *= min(1.0, 2 * problem.spread / max(float(np.linalg.norm(step)), 1e-300))
         there = visit(here.x + step)
         change = there.slope - here.slope
         if change @ step > 1e-12 * np.linalg.norm(change) * np.linalg.norm(step):

@@ -6,7 +6,7 @@ import numpy as np
 
 from omloc.model.arrays import Floats
 from omloc.model.budget import Budget
-from omloc.model.lambdas import Lambda, kth_largest
+from omloc.model.lambdas import Lambda, largest
 from omloc.model.objectives import OrderedMedian
 from omloc.model.problem import Problem, unit_weights
 from omloc.search.convex.cutting import cut_down
@@ -88,7 +88,7 @@ def _on_working_sets(oracle: Oracle, size: int, best: Incumbent, tol: float, bud
     for _ in range(_MOST_WORKING_SETS):
         values = oracle.weighted(oracle.distances(x))
         best.steps += 1
-        farthest = _largest(values, size)
+        farthest = largest(values, size)
         if problem.region.contains(x):
             best.offer(x, float(oracle.lambdas.first(size).ordered_sum(values[farthest])))
         new = farthest[~np.isin(farthest, chosen, assume_unique=True, kind="sort")]
@@ -102,11 +102,3 @@ def _on_working_sets(oracle: Oracle, size: int, best: Incumbent, tol: float, bud
             return
         best.prove(found.bound)
         x = found.point
-
-
-def _largest(values: Floats, count: int) -> np.ndarray:
-    """Indices of the `count` largest values. A sample's threshold spares selecting among them all."""
-    sample = values[::16]
-    threshold = kth_largest(sample, count)[0] if len(sample) >= count else -np.inf
-    candidates = np.flatnonzero(values >= threshold)
-    return candidates[np.argpartition(values[candidates], -count)[-count:]]

@@ -1,0 +1,34 @@
+"""Runs the benchmarks and prints the tables of docs/performance.md."""
+
+from functools import partial
+from pathlib import Path
+
+import click
+
+from benchmarks import commands, direct, relaxations
+
+BENCHMARKS = {
+    "startup": commands.startup,
+    "reading": commands.reading,
+    "convex": direct.convex,
+    "nonconvex": direct.nonconvex,
+    "million": direct.million,
+    "large": direct.large,
+    "paper": relaxations.paper,
+    "batch": commands.batch,
+    "solvers": relaxations.solvers,
+}
+
+
+@click.command()
+@click.argument("names", nargs=-1, type=click.Choice(list(BENCHMARKS)))
+@click.option("--plot", type=click.Path(path_type=Path), help="Draw the solvers' times into this file.")
+def main(names: tuple[str, ...], plot: Path | None) -> None:
+    """Run the named benchmarks, or all. Exits with 1 if a target is missed."""
+    benchmarks = BENCHMARKS | {"solvers": partial(relaxations.solvers, plot)}
+    if misses := [miss for name in names or BENCHMARKS for miss in benchmarks[name]().misses]:
+        raise click.ClickException("missed:\n" + "\n".join(misses))
+
+
+if __name__ == "__main__":
+    main()

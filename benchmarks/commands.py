@@ -1,0 +1,72 @@
+"""Start-up, reading and batch throughput, through the installed command."""
+
+import subprocess
+import sys
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import numpy as np
+
+from benchmarks import batch_throughput
+from benchmarks.harness import FIVE, Table, timed
+from omloc.formats.points import read_points
+from omloc.formats.read_options import ReadOptions
+from omloc.model.generate import random_points
+
+_OMLOC = str(Path(sys.executable).with_name("omloc"))
+
+
+def _in_turns(*commands: list[str]) -> list[float]:
+    """The best of nine runs each, taken in turns so that a busy moment hits all alike."""
+    rounds = [
+        [
+            timed(lambda c=command: subprocess.run(c, check=True, capture_output=True), 1)[0]
+            for command in commands
+        ]
+        for _ in range(9)
+    ]
+    return np.min(rounds, axis=0).tolist()
+
+
+def startup() -> Table:
+    table = Table("Start-up", ("command", "seconds", "peer", "peer s", "time / peer's"))
+    with TemporaryDirectory() as folder:
+        path = Path(folder, "points.csv")
+        np.savetxt(path, random_points(100, 2, 1), delimiter=",")
+        cases = [("--help", ["--help"], "numpy")]
+        for name, options in FIVE.items():
+            flags = [f"--{key}={value}" for key, value in options.items()]
+            cases.append((f"solve, {name}, n = 100", ["solve", str(path), *flags], "scipy.optimize"))
+        for label, arguments, module in cases:
+            statement = f"import {module}, click, rich"
+            ours, theirs = _in_turns([_OMLOC, *arguments], [sys.executable, "-c", statement])
+            table.add(label, ours, f"`{statement}`", theirs, ours / theirs, met=ours <= 1.5 * theirs)
+    return table
+
+
+def reading() -> Table:
+    table = Table("Reading a CSV file", ("rows", "omloc s", "numpy.loadtxt s", "time / peer's"))
+    with TemporaryDirectory() as folder:
+        path = Path(folder, "points.csv")
+        np.savetxt(path, random_points(10**6, 2, 1), delimiter=",", header="x,y", comments="", fmt="%.17g")
+        ours, read = timed(lambda: read_points(str(path), ReadOptions()), patience=5)
+        theirs, points = timed(lambda: np.loadtxt(path, delimiter=",", skiprows=1), patience=5)
+    table.add(
+        "1,000,000",
+        ours,
+        theirs,
+        ours / theirs,
+        met=ours <= theirs and np.array_equal(read.demand.points, points),
+    )
+    return table
+
+
+def batch() -> Table:
+    table, figures = (
+        Table("Batch throughput", ("one job s", "two jobs s", "ratio")),
+        batch_throughput.measure(),
+    )
+    table.add(
+        figures["one_job_seconds"], figures["two_jobs_seconds"], figures["ratio"], met=figures["ratio"] >= 1.7
+    )
+    return table

@@ -1,0 +1,62 @@
+"""A first sweep over very many points where only the farthest and the nearest count, as in the range.
+
+In a subset the j-th farthest point is no farther, and the j-th nearest no nearer. So if lambda is
+positive at its head, negative at its tail and zero between, any subset underestimates the objective.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from omloc.model.arrays import Bools
+from omloc.model.lambdas import Lambda, largest
+from omloc.model.objectives import OrderedMedian
+from omloc.model.problem import Problem
+from omloc.search.branching.landscape import Cells, unit_vertices
+from omloc.search.branching.ordered import OrderedLandscape
+
+_SAMPLE = 2048
+_FARTHEST = 128
+_MOST_DIMENSIONS = 4
+
+
+def suits_sampling(problem: Problem) -> bool:
+    if not isinstance(problem.objective, OrderedMedian) or problem.on_sphere or problem.n < 8 * _SAMPLE:
+        return False
+    lambdas = problem.objective.lambdas
+    middle = int(lambdas.lengths.argmax())
+    signs_fit = (
+        lambdas.values[middle] == 0
+        and (lambdas.values[:middle] >= 0).all()
+        and (lambdas.values[middle:] <= 0).all()
+    )
+    return bool(
+        signs_fit
+        and problem.n - lambdas.lengths[middle] <= _FARTHEST // 4
+        and problem.dimension <= _MOST_DIMENSIONS
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class SampledLandscape(OrderedLandscape):
+    @classmethod
+    def of(cls, problem: Problem) -> "SampledLandscape":
+        """Evenly spaced rows, and the points farthest from the corners of the box and from its centre."""
+        whole, box = (
+            OrderedLandscape.of(problem),
+            Cells(problem.region.lower[None], problem.region.upper[None]),
+        )
+        chosen = np.zeros(problem.n, dtype=bool)
+        chosen[:: problem.n // _SAMPLE] = True
+        for probe in box.centres + box.halves * np.vstack(
+            [unit_vertices(problem.dimension), np.zeros(problem.dimension)]
+        ):
+            chosen[largest(whole.weighted(whole.cloud.lengths(whole.cloud.offsets(probe))), _FARTHEST)] = True
+        lengths = whole.lambdas.lengths.copy()
+        lengths[lengths.argmax()] -= problem.n - np.count_nonzero(chosen)
+        cloud = replace(whole.cloud, columns=whole.cloud.columns.compress(chosen, axis=1))
+        weights = None if whole.weights is None else whole.weights[chosen]
+        return cls(problem, cloud, weights, Lambda.from_runs(whole.lambdas.values, lengths))
+
+    def too_coarse(self, cells: Cells) -> Bools:
+        return cells.radii < self.problem.spread * _SAMPLE ** (-1 / self.problem.dimension) / 4
