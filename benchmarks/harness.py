@@ -63,9 +63,8 @@ class Table:
     misses: list[str] = field(default_factory=list)
 
     def __post_init__(self) -> None:
-        print(
-            f"\n### {self.title}\n\n| {' | '.join(self.header)} | target |\n|{'---|' * (len(self.header) + 1)}"
-        )
+        names = [*self.header, "target"]
+        print(f"\n### {self.title}\n\n| {' | '.join(names)} |\n|{'---|' * len(names)}")
 
     def add(self, *cells: Any, met: bool) -> None:
         texts = [

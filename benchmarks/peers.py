@@ -4,6 +4,7 @@ import contextlib
 import io
 import os
 import time
+import warnings
 
 import numpy as np
 from scipy import sparse
@@ -33,11 +34,11 @@ def sdpa(program: BlockProgram, tolerance: float, threads: int) -> tuple[float, 
     cone = sdpap.SymCone(f=stacked.equalities, l=linear - stacked.equalities, s=tuple(sizes))
     options = {"print": "no", "epsilonStar": tolerance, "epsilonDash": tolerance, "numThreads": threads}
     os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # SDPA prints from C; this process is its own.
-    with contextlib.redirect_stdout(io.StringIO()):
+    with contextlib.redirect_stdout(io.StringIO()), warnings.catch_warnings(action="ignore"):
         problem = matrix, stacked.cost, spread.T @ stacked.constants, cone, sdpap.SymCone(f=len(stacked.cost))
         answer = sdpap.solve(*problem, options)
-    # The solver's own time, without the wrapper's conversions.
-    return answer[4]["sdpaTime"], program.offset - answer[4]["dualObj"]
+    # Wall time in the solver, without the wrapper's conversions and checks.
+    return answer[3]["sdpa"], program.offset - answer[4]["dualObj"]
 
 
 def cvxpy_clarabel(points: np.ndarray, name: str) -> tuple[float, float]:

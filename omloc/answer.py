@@ -16,8 +16,6 @@ from omloc.model.result import Box, Position, RegionKind, RelaxationReport, Sear
 if TYPE_CHECKING:
     from omloc.relaxation.plan import Plan
 
-_MOST_POINTS_TO_MATCH = 100_000
-
 
 @dataclass(frozen=True, eq=False)
 class Translation:
@@ -31,11 +29,11 @@ class Translation:
         problem, position = self.problem, self.frame.outward(inner)
         if problem.on_sphere:
             return tuple(sphere.wrapped(position).tolist())
-        if (
-            problem.n <= _MOST_POINTS_TO_MATCH
-            and (same := (self.frame.inward(problem.points) == inner).all(axis=1)).any()
-        ):
-            position = problem.points[same.argmax()]
+        near = problem.points[
+            np.abs(problem.points[:, 0] - position[0]) <= 1e-12 * (abs(position[0]) + self.frame.length)
+        ]
+        if (same := (self.frame.inward(near) == inner).all(axis=1)).any():
+            position = near[same.argmax()]
         return tuple((np.clip(position, problem.region.lower, problem.region.upper) + 0.0).tolist())
 
     def box(self, region: Region) -> Box:
@@ -75,7 +73,8 @@ class Translation:
                     "the answer lies on the border of the points' bounding box; give bounds to look beyond it"
                 )
             fields |= {"location": location, "objective": self.value(value), "gap": best.gap}
-            fields |= {"minimisers": tuple(map(self.position, engines.minimisers()))}
+            optima = engines.minimisers()
+            fields["minimisers"] = (location, *map(self.position, optima[1:])) if optima else ()
             fields |= self._radii(location, fields["objective"])
         fields["upper_bound" if self.problem.objective.maximised else "lower_bound"] = self.value(bound)
         if finding is not None:
@@ -113,7 +112,9 @@ class Translation:
         if extraction is not None:
             values = np.nan_to_num([engines.problem.value(point) for point in extraction.points], nan=np.inf)
             location = self.position(extraction.points[values.argmin()])
-            figures |= {"location": location, "flat": extraction.flat, "rank": extraction.rank}
+            # The moments of x can be flat while those of the distances are not, which the gap betrays.
+            flat = extraction.flat and engines.problem.gap(engines.best.value, solved.value or 0.0) < 1e-5
+            figures |= {"location": location, "flat": flat, "rank": extraction.rank}
         effort = {"seconds": solved.seconds, "iterations": solved.iterations, "stop": str(solved.stop)}
         return self.sizes(solved.plan, solver=solved.solver, **figures, **effort)
 
@@ -123,7 +124,7 @@ def _status(engines: Engines) -> Status:
         return Status.INFEASIBLE
     if engines.closed:
         return Status.OPTIMAL
-    solved = engines.solved is not None and engines.solved.value is not None and not engines.budget.spent
+    solved = engines.solved is not None and engines.solved.value is not None and not engines.out_of_time
     return Status.BOUNDED if solved and engines.settings.asks_for_relaxation else Status.LIMIT
 
 
@@ -131,12 +132,12 @@ def _ending(engines: Engines) -> list[str]:
     cut_short = engines.solved is not None and engines.solved.stop == "limit"
     if engines.budget.interrupted:
         return ["interrupted; this is the best that was found"]
-    if engines.budget.spent and (cut_short or not engines.closed):
+    if engines.out_of_time and (cut_short or not engines.closed):
         return ["the time limit ended the " + ("relaxation early" if engines.closed else "solve")]
     if _status(engines) is Status.LIMIT and engines.finding is not None:
-        return [
-            "the search gave up with the gap still open; a time limit lets it go on, a larger tol ends it sooner"
-        ]
+        return ["the search gave up with the gap open; give a time limit to let it go on, or a larger tol"]
+    if engines.solved is not None and engines.solved.stop == "failed":
+        return [f"{engines.solved.solver} failed on the relaxation; its safe bound still holds"]
     if engines.best.point is None and engines.best.bound < np.inf:
         return ["no feasible point was found"]
     return []

@@ -9,6 +9,7 @@ import numpy as np
 from omloc.model.arrays import Floats
 from omloc.model.budget import Budget
 from omloc.model.errors import TooLargeError
+from omloc.model.objectives import OrderedMedian
 from omloc.model.problem import Problem
 from omloc.model.settings import Settings
 from omloc.search.direct import MOST_BOXES, minimise, rough_incumbent
@@ -19,7 +20,7 @@ from omloc.search.polish import polish_all
 if TYPE_CHECKING:
     from omloc.relaxation.plan import Plan, Solved
 
-AFFORDABLE_POINTS = 2000
+AFFORDABLE = {"points": 2000, "dimensions": 60, "steps in lambda": 150}
 AFFORDABLE_WORK = 1.5e10
 """Multiplications per iteration: a few times those of the largest relaxation in the paper's tables."""
 CHECKING_WORK = 3e8
@@ -48,11 +49,16 @@ class Engines:
     warnings: list[str] = field(default_factory=list)
 
     def __post_init__(self) -> None:
-        self.best = Incumbent(self.problem)
+        self.best = Incumbent(self.problem, bound=self.problem.objective.least)
 
     @property
     def closed(self) -> bool:
         return self.best.gap <= self.settings.tol or self.best.bound == np.inf
+
+    @property
+    def out_of_time(self) -> bool:
+        """A solver may stop a little before the time limit, rather than begin a step that it cannot end."""
+        return self.budget.spent or (self.solved is not None and self.solved.stop == "limit")
 
     def run(self) -> None:
         relaxing = self._may_relax()
@@ -71,6 +77,9 @@ class Engines:
                 self.warnings.append("the relaxation ran out of memory")
         if self.settings.method != "sdp" and briefly and not self.closed and not self.budget.spent:
             self._search(briefly=False, locate=False)
+        if self.best.point is None and self.best.bound < np.inf:
+            guess = rough_incumbent(self.problem, self.start)
+            self.best.point, self.best.value = guess.point, guess.value
 
     @property
     def presolves(self) -> bool:
@@ -100,13 +109,19 @@ class Engines:
             return False
         if self.problem.on_sphere:
             self.notes.append("relaxation skipped: great-circle distances are not polynomial")
-        elif self.problem.n > AFFORDABLE_POINTS and not self.settings.asks_for_relaxation:
-            self.notes.append(
-                f"relaxation skipped: more than {AFFORDABLE_POINTS} points; name an order to solve it"
-            )
-        else:
-            return True
-        return False
+            return False
+        objective = self.problem.objective
+        steps = (
+            len(objective.lambdas.values)
+            if isinstance(objective, OrderedMedian) and not self.presolves
+            else 0
+        )
+        counts = {"points": self.problem.n, "dimensions": self.problem.dimension, "steps in lambda": steps}
+        for what, most in AFFORDABLE.items():
+            if counts[what] > most and not self.settings.asks_for_relaxation:
+                self.notes.append(f"relaxation skipped: more than {most} {what}; name an order to solve it")
+                return False
+        return True
 
     def _search(self, briefly: bool, locate: bool) -> None:
         started = time.perf_counter()
@@ -158,7 +173,12 @@ class Engines:
         if bound >= self.relaxation_bound:
             self.solved, self.relaxation_bound = solved, bound
         best.prove(min(bound, best.value))
-        if solved.value is None or plan.lifted.exact_at_first_order or plan.presolved:
+        if (
+            solved.value is None
+            or solved.stop == "limit"
+            or plan.lifted.exact_at_first_order
+            or plan.presolved
+        ):
             return True
         within_noise = best.value - solved.value <= min(
             4 * abs(solved.value - solved.bound), _CLOSE_ENOUGH * unit

@@ -48,7 +48,9 @@ class DaskPool:
         try:
             import distributed
         except ImportError:
-            raise InputError("a scheduler needs Dask; install it with: pip install 'omloc[dask]'") from None
+            raise InputError(
+                "a scheduler needs Dask; install the extra omloc[dask], or run: pip install distributed"
+            ) from None
         self._address, self._note = address, note
         self._running: dict[str, tuple[Any, Task]] = {}
         self._slots, self._counted = -1, -float(_CENSUS_SECONDS)

@@ -110,7 +110,7 @@ class _Process:
                     return None
                 if time.monotonic() - since > allowed:
                     return _failed(Failure.TIMEOUT, f"killed after {allowed:g} s")
-                if (used := self._resident_bytes()) > most_bytes:
+                if most_bytes < math.inf and (used := self._resident_bytes()) > most_bytes:
                     sizes = f"{used / 2**20:,.0f} MB, above the limit of {most_bytes / 2**20:,.0f} MB"
                     return _failed(Failure.MEMORY, f"killed at {sizes}")
                 continue
@@ -123,8 +123,9 @@ class _Process:
             allowed, since, before = _allowed_seconds(task), time.monotonic(), self._resident_bytes()
 
     def close(self) -> None:
-        with suppress(psutil.Error):
-            self._child.kill()
+        for process in self._family():
+            with suppress(psutil.Error):
+                process.kill()
         self._child.wait()
         self._listener.join()
         for stream in (self._child.stdin, self._child.stdout, self._log):
@@ -137,9 +138,16 @@ class _Process:
                 self._replies.put(pickle.load(self._child.stdout))
         self._replies.put(None)
 
+    def _family(self) -> list[psutil.Process]:
+        """A large Clarabel solve runs in a process of its own."""
+        try:
+            return [self._child, *self._child.children()]
+        except psutil.Error:
+            return [self._child]
+
     def _resident_bytes(self) -> int:
         try:
-            return int(self._child.memory_info().rss)
+            return sum(int(process.memory_info().rss) for process in self._family())
         except psutil.Error:
             return 0
 

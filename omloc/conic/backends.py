@@ -15,6 +15,7 @@ from importlib.util import find_spec
 from pathlib import Path
 
 from omloc.conic import costs
+from omloc.conic.apart import solve_apart
 from omloc.conic.program import BlockProgram, FamilyShape
 from omloc.conic.solution import Solution, Stop
 from omloc.model.budget import Budget
@@ -25,9 +26,11 @@ BACKENDS = {
     "clarabel": "omloc.conic.clarabel_backend",
     "arrow": "omloc.conic.arrow.method",
 }
-_WORTH_LOADING_ARROW = 1.5e8
+_WORTH_LOADING_ARROW = 1.3e8
 """Clarabel's work per iteration above which it loses more time than Numba's import takes."""
 _GRACE_SECONDS = 0.5
+_MOST_IN_PROCESS = 1_500_000
+"""Entries of Clarabel's dense blocks that it sets up in about half a second."""
 
 
 def mosek_licence_named() -> bool:
@@ -58,8 +61,18 @@ def solve_with(
     return names[-1], _solve_promptly(names[-1], program, gap, budget)
 
 
+def _dense_entries(program: BlockProgram) -> int:
+    return sum(
+        family.count * block.entries.height**2 for family in program.families for block in family.blocks
+    )
+
+
 def _solve_promptly(name: str, program: BlockProgram, gap: float, budget: Budget) -> Solution:
     """Solvers look at the budget once per iteration. One stuck in a long step is left to end by itself."""
+    if name == "clarabel" and _dense_entries(program) > _MOST_IN_PROCESS:
+        started = time.perf_counter()
+        solution = solve_apart(BACKENDS[name], program, gap, budget, _GRACE_SECONDS)
+        return replace(solution, seconds=time.perf_counter() - started)
     answer: Future[Solution] = Future()
 
     def work() -> None:
@@ -77,7 +90,6 @@ def _solve_promptly(name: str, program: BlockProgram, gap: float, budget: Budget
         raise LicenceError("MOSEK is not installed; it has no wheel for some platforms")
     worker = threading.Thread(target=work, name=f"omloc-{name}", daemon=True)
     worker.start()
-    while worker.is_alive() and not budget.spent:
-        worker.join(0.05)
+    budget.wait_for(worker)
     worker.join(_GRACE_SECONDS)
     return answer.result() if answer.done() else Solution(Stop.LIMIT)

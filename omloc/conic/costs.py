@@ -1,6 +1,6 @@
 """What a program will cost each back end, from its predicted shape alone."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from pathlib import Path
 
@@ -8,7 +8,6 @@ from omloc.conic.program import FamilyShape
 
 _ARROW_LANES = 8
 _MOST_ARROW_BORDER = 8000
-_CGROUP_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
 
 
 def _entries(shape: FamilyShape) -> list[int]:
@@ -32,7 +31,7 @@ def clarabel_work(shapes: Sequence[FamilyShape]) -> int:
     """The same for Clarabel, which factors a dense matrix for each block and pays for each cone."""
     return sum(
         shape.count
-        * (_unknowns(shape) ** 3 + sum(entries**3 + 80_000 for entries in _entries(shape) if entries > 1))
+        * (_unknowns(shape) ** 3 + sum(3 * entries**3 + 80_000 for entries in _entries(shape) if entries > 1))
         for shape in shapes
     )
 
@@ -59,14 +58,24 @@ def memory(shapes: Sequence[FamilyShape], solver: str, threads: int = 1) -> int:
     return need
 
 
+def _control_group_limits() -> Iterator[Path]:
+    """Containers and batch systems set their limit on this process's control group, or on one above it."""
+    with suppress(OSError):
+        for line in Path("/proc/self/cgroup").read_text().splitlines():
+            group = Path(line.split(":", 2)[-1].lstrip("/"))
+            for folder in (group, *group.parents):
+                yield Path("/sys/fs/cgroup", folder, "memory.max")
+                yield Path("/sys/fs/cgroup/memory", folder, "memory.limit_in_bytes")
+
+
 def available_memory() -> int:
     """Bytes that are free, within the limits of a container or a batch job."""
     import psutil
 
     limits = [int(psutil.virtual_memory().available)]
-    for path in _CGROUP_LIMITS:
+    for path in _control_group_limits():
         with suppress(OSError, ValueError):
-            limits.append(int(Path(path).read_text()))
+            limits.append(int(path.read_text()))
     with suppress(ImportError):
         import resource
 

@@ -52,6 +52,11 @@ class Budget:
         if self.progress is not None:
             self.progress(Progress(stage, steps, gap))
 
+    def wait_for(self, worker: threading.Thread) -> None:
+        """Until it ends, or the budget is spent."""
+        while worker.is_alive() and not self.spent:
+            worker.join(0.05)
+
     @contextmanager
     def catching_interrupts(self) -> Iterator[None]:
         """The first Ctrl-C only spends the budget; a second one interrupts as usual."""

@@ -31,6 +31,11 @@ class Objective(ABC):
     def is_convex(self) -> bool:
         return False
 
+    @property
+    def least(self) -> float:
+        """A bound that holds wherever the points are."""
+        return -np.inf
+
     @abstractmethod
     def value(self, distances: Floats, weights: Floats, x: Floats) -> Floats: ...
 
@@ -75,6 +80,10 @@ class OrderedMedian(Objective):
     def is_convex(self) -> bool:
         return self.lambdas.nonnegative and self.lambdas.nonincreasing
 
+    @property
+    def least(self) -> float:
+        return 0.0 if self.lambdas.never_negative else -np.inf
+
     def value(self, distances: Floats, weights: Floats, x: Floats) -> Floats:
         return self.lambdas.ordered_sum(distances * weights)
 
@@ -99,6 +108,8 @@ class OrderedMedian(Objective):
 class Variance(PointSum):
     """sum_i w_i (u_i - mean)^2, with the weighted mean of the distances."""
 
+    least = 0.0
+
     def shares(self, distances: Floats, weights: Floats) -> Floats:
         mean = (distances * weights).sum(axis=-1, keepdims=True) / weights.sum()
         return weights * (distances - mean) ** 2
@@ -113,6 +124,8 @@ class Variance(PointSum):
 @dataclass(frozen=True)
 class Obnoxious(PointSum):
     """sum_i w_i / u_i^2; infinite on a demand point."""
+
+    least = 0.0
 
     def shares(self, distances: Floats, weights: Floats) -> Floats:
         with np.errstate(divide="ignore", invalid="ignore", over="ignore"):

@@ -110,7 +110,7 @@ def _require_below_mean(cliques: Cliques, size: Poly, first: Poly, second: Poly,
 
 
 def _require_attained(cliques: Cliques, offsets: list[Poly], z: Poly, norm: Norm) -> None:
-    """z <= |x - a|: some direction of dual norm at most 1 has z <= direction . (x - a). Degree 2 for every p."""
+    """z <= |x - a|, as z <= s . (x - a) for some s of dual norm at most 1. Degree 2 for every p."""
     directions = [cliques.variable(*ends) for ends in _gradient_ranges(offsets, z, norm)]
     _require_within(cliques, directions, Poly.of(1.0), norm.dual)
     cliques.require(total(s * offset for s, offset in zip(directions, offsets, strict=True)) - z)
@@ -128,7 +128,7 @@ def _gradient_ranges(offsets: list[Poly], z: Poly, norm: Norm) -> list[tuple[Coe
 
 
 def _tie_by_powers(cliques: Cliques, z: Poly, offsets: list[Poly], ratio: Fraction, exact: bool) -> None:
-    """The paper's lift, v_j^s = |x_j - a_j|^r and z^r = (sum_j v_j)^s, with its signs and exactness mended."""
+    """The paper's lift, v_j^s = |x_j - a_j|^r and z^r = (sum_j v_j)^s, with signs and exactness mended."""
     r, s = ratio.numerator, ratio.denominator
     powers = []
     for offset in offsets:

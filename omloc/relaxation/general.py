@@ -60,15 +60,13 @@ def _lift_compact(site: Site, objective: OrderedFunctions, lambdas: Lambda, cove
     ranges = np.array([function.interval(*cover) for function in objective.functions])
     low, high = ranges[:, 0].min(axis=(1, 2)), ranges[:, 1].max(axis=(1, 2))
     ranking = Ranking(site.root, lambdas, low, high, site.presolved)
-    for function, first, last, most in zip(
-        objective.functions, ranking.first, ranking.last, high, strict=True
-    ):
-        if ranking.counts(first, last):
+    for function, chosen in zip(objective.functions, np.arange(lambdas.n)[:, None], strict=True):
+        if ranking.patterns[chosen].all():
             distances = [arguments[index] for index in sorted(function.variables) if index >= d]
-            cliques = site.cliques(1, [*distances, *ranking.levels(first, last)])
+            cliques = site.cliques(1, [*distances, *ranking.levels(chosen)])
             for variable in [*site.x, *distances] if site.program.order > 1 else ():
                 cliques.confine(variable)
-            ranking.add(cliques, lift_rational(cliques, function, arguments, *cover), first, last, most)
+            ranking.add(cliques, lift_rational(cliques, function, arguments, *cover), chosen)
 
 
 def _assignment_variables(cliques: Cliques, m: int) -> list[list[Poly]]:

@@ -21,6 +21,7 @@ _LIFTS: dict[type, Callable[[Site, Any], None]] = {
 _MOST_PRINTED_POWER = 16
 _MOST_STEP_PAIRS = 3_000_000
 _MOST_STEPS = 2000
+_MOST_DIMENSIONS = 200
 
 
 def lift(problem: Problem, formulation: str, order: int, presolved: bool, cutoff: float) -> Lifted:
@@ -36,10 +37,14 @@ def lift(problem: Problem, formulation: str, order: int, presolved: bool, cutoff
 
 def _refuse_hopeless(problem: Problem, printed: bool, presolved: bool) -> None:
     """Sizes are predicted from the lift, so the lift itself must be small enough to write down."""
+    if problem.dimension > _MOST_DIMENSIONS:
+        raise TooLargeError(
+            f"a relaxation in over {_MOST_DIMENSIONS} dimensions is too large; use method direct"
+        )
     ratio = problem.norm.ratio
     if printed and problem.n and ratio is not None and ratio.numerator > _MOST_PRINTED_POWER:
         raise TooLargeError(
-            f"the printed lift of norm {problem.norm} has degree {ratio.numerator}, too large for any memory; "
+            f"the printed lift of norm {problem.norm} has degree {ratio.numerator}, which is too large; "
             "formulation tight has a lift of degree 2"
         )
     if isinstance(problem.objective, OrderedMedian):

@@ -169,4 +169,4 @@ class Cliques:
 
     def minimise(self, poly: Poly) -> None:
         """Adds `poly` to the objective, once per clique."""
-        self.cost = (self.cost + poly).pruned()
+        self.cost += poly.pruned()

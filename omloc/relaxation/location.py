@@ -21,11 +21,10 @@ def lift_ordered_median(site: Site, objective: OrderedMedian) -> None:
     as_kcentrum = site.program.printed and site.problem.name in ("kcentrum", "trimmed")
     low, high = weights * site.near, weights * site.far
     ranking = Ranking(site.root, objective.lambdas, low, high, site.presolved, as_kcentrum)
-    for points in site.point_groups(ranking.first, ranking.last):
-        runs = ranking.first[points[0]], ranking.last[points[0]]
-        if ranking.counts(*runs):
-            cliques = site.cliques(len(points), ranking.levels(*runs))
-            ranking.add(cliques, weights[points] * site.distance(cliques, points), *runs, high[points])
+    for points in site.point_groups(ranking.patterns):
+        if ranking.patterns[points[0]]:
+            cliques = site.cliques(len(points), ranking.levels(points))
+            ranking.add(cliques, weights[points] * site.distance(cliques, points), points)
 
 
 def lift_variance(site: Site, objective: Variance) -> None:

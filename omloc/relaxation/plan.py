@@ -77,7 +77,7 @@ class Plan:
         return costs.arrow_work(self.shapes)
 
     def that_fit(self, solvers: list[str], threads: int = 1) -> list[str]:
-        """The solvers that memory allows. Raises if none, or, for an empty list, if building alone is too much."""
+        """The solvers that memory allows. Raises if none does or, given none, if building is too much."""
         needs = {solver: costs.memory(self.shapes, solver, threads) for solver in solvers or [""]}
         free = _SURELY_FITS if max(needs.values()) <= _SURELY_FITS else costs.available_memory()
         if (least := min(needs.values())) > free:
@@ -107,11 +107,25 @@ class Plan:
     def solve(
         self, solver: str, gap: float, decisive: bool, budget: Budget, note: Callable[[str], None]
     ) -> Solved:
-        """`gap` is the wanted accuracy, in the problem's unit. `decisive` says that no other bound reaches it."""
+        """`gap` is the wanted accuracy, in the problem's unit; it is `decisive` if no other bound has it."""
+        names = backends.candidates(solver, self.shapes, precise=decisive and self.order > 1)
+        solved = self._solve_with(self.that_fit(names, budget.threads), gap, budget, note)
+        short = solved.value is not None and solved.value - solved.bound > 4 * gap and not budget.spent
+        if (
+            decisive
+            and short
+            and solver == "auto"
+            and names == ["clarabel"]
+            and costs.fits_arrow(self.shapes)
+        ):
+            # The last digit is worth loading the more accurate solver for.
+            return max(solved, self._solve_with(["arrow"], gap, budget, note), key=lambda each: each.bound)
+        return solved
+
+    def _solve_with(
+        self, names: list[str], gap: float, budget: Budget, note: Callable[[str], None]
+    ) -> Solved:
         started = time.perf_counter()
-        names = self.that_fit(
-            backends.candidates(solver, self.shapes, decisive and self.order > 1), budget.threads
-        )
         budget.report(f"building the order-{self.order} relaxation")
         relaxation = self._relaxation
         program = relaxation.program

@@ -8,10 +8,11 @@ delta < 0    S_k = max sum u_i y_i  with  u_i in {0, 1}, sum u_i = k            
 
 from dataclasses import dataclass
 from enum import Enum, auto
+from functools import cached_property
 
 import numpy as np
 
-from omloc.model.arrays import Floats
+from omloc.model.arrays import Floats, Ints
 from omloc.model.lambdas import Lambda
 from omloc.relaxation.algebra import Poly
 from omloc.relaxation.lifted import Cliques, Lifted
@@ -56,7 +57,7 @@ class Ranking:
         as_kcentrum: bool = False,
     ) -> None:
         self._program: Lifted = root.program
-        self.lambdas, runs = lambdas, len(lambdas.values)
+        self._most, runs = high, len(lambdas.values)
         self.first, self.last = np.zeros(lambdas.n, dtype=int), np.full(lambdas.n, runs - 1)
         if settle:
             self.first, self.last = (ends.astype(int) for ends in lambdas.possible_runs(low, high))
@@ -82,30 +83,36 @@ class Ranking:
                     root.confine(level)
             self._steps[run] = _Step(kind, float(delta), k, m, level)
 
-    def counts(self, first: int, last: int) -> bool:
-        return first < last or self._values[last] != 0
+    @cached_property
+    def patterns(self) -> Ints:
+        """(n,): equal for values whose cliques look alike, and 0 for those that cannot count."""
+        undecided = 1 + self.first * len(self._values) + self.last
+        return np.where(self.first < self.last, undecided, self._values[self.last] != 0)
 
-    def levels(self, first: int, last: int) -> list[Poly]:
-        return [level for run in range(first, last) if (level := self._steps[run].level) is not None]
+    def _runs(self, chosen: Ints) -> range:
+        return range(self.first[chosen[0]], self.last[chosen[0]])
 
-    def add(self, cliques: Cliques, y: Poly, first: int, last: int, most: Floats | float) -> None:
-        """Enters each clique's value y <= `most`, which falls into one of the runs first..last."""
-        factor = self._values[last]
-        for run in range(first, last):
+    def levels(self, chosen: Ints) -> list[Poly]:
+        return [level for run in self._runs(chosen) if (level := self._steps[run].level) is not None]
+
+    def add(self, cliques: Cliques, y: Poly, chosen: Ints) -> None:
+        """Enters the `chosen` values, which have one pattern, as y."""
+        factor, most = self._values[self.last[chosen]], self._most[chosen]
+        for run in self._runs(chosen):
             step = self._steps[run]
             if step.kind in (_Kind.ALL, _Kind.ALL_BUT_SMALLEST):
                 factor += step.delta
             if step.kind is _Kind.CHOSEN:
-                chosen = cliques.binary()
-                cliques.couple(run, chosen - step.k / step.m)
-                cliques.minimise(step.delta * chosen * y)
+                on_top = cliques.binary()
+                cliques.couple(run, on_top - step.k / step.m)
+                cliques.minimise(step.delta * on_top * y)
                 if self._program.printed:
-                    cliques.restate(chosen)
+                    cliques.restate(on_top)
             elif step.level is not None:
                 self._compare(cliques, y, step, step.level, most)
         cliques.minimise(factor * y)
 
-    def _compare(self, cliques: Cliques, y: Poly, step: _Step, level: Poly, most: Floats | float) -> None:
+    def _compare(self, cliques: Cliques, y: Poly, step: _Step, level: Poly, most: Floats) -> None:
         self._printed_sign(cliques, level)
         if step.kind is _Kind.TOP:
             room = np.maximum(most - level.range[0], 0)

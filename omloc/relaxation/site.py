@@ -69,10 +69,10 @@ class Site:
                 cliques.confine(variable)
         return cliques
 
-    def point_groups(self, *labels: Ints) -> Iterator[Ints]:
+    def point_groups(self, labels: Ints | int = 0) -> Iterator[Ints]:
         """The points, split into those that can share one pattern."""
         narrow = is_narrow(self.near, self.far) & (not self.program.printed)
-        keys = np.ravel_multi_index((*labels, narrow), [int(label.max()) + 1 for label in (*labels, narrow)])
+        keys = 2 * labels + narrow
         order = np.argsort(keys, kind="stable")
         yield from np.split(order, np.flatnonzero(np.diff(keys[order])) + 1)
 
@@ -101,6 +101,7 @@ class Site:
             members = list(centred)
             for member in cliques.members[len(self.x) :]:
                 (index,) = member.variables
-                members.append(member * unit if (index, index) in binaries else member)
+                if index not in self.program.linear:
+                    members.append(member * unit if (index, index) in binaries else member)
             most = np.max(sum(np.max(np.abs(member.range), axis=0) ** 2 for member in members))
             cliques.require(most - total(member**2 for member in members))

@@ -18,6 +18,8 @@ MOST_BOXES = 2_000_000
 _LEAF_WIDTH = 2e-6
 _PRESOLVE_WIDTH = 3e-4
 _MOST_TIES = 8
+_BOXES_BEFORE_POLISH = 5000
+_PLATEAU = 1e-14
 _MOST_POINTS_TO_POLISH = 20_000
 
 
@@ -64,17 +66,26 @@ def _branch(best: Incumbent, tol: float, budget: Budget, most_boxes: float, loca
     if best.point is None:
         best.attempt((region.lower + region.upper) / 2)
     tree = Tree(best, tol, _LEAF_WIDTH * problem.spread if locate else np.inf)
-    tree.grow(budget, most_boxes)
+    length = problem.spread / 100 if problem.on_sphere else problem.spread  # A degree is some 100 km.
+    many = problem.n > _MOST_POINTS_TO_POLISH and isinstance(problem.objective, OrderedMedian)
+
+    def improve(radius: float) -> None:
+        if best.point is not None and not many:
+            polished = polish(problem, best.point, radius, budget)
+            best.point, best.value = polished.point, polished.value
+
+    # A long search is often waiting for a better point, which polishing finds sooner than boxes.
+    last = best.steps + most_boxes
+    while (
+        tree.grow(budget, min(_BOXES_BEFORE_POLISH + 3 * best.steps, last - best.steps)) and best.steps < last
+    ):
+        improve(1e-2 * length)
     left = tree.remaining()
     best.prove(float(left.bounds.min(initial=np.inf)))
-    many = problem.n > _MOST_POINTS_TO_POLISH and isinstance(problem.objective, OrderedMedian)
+    improve(length * (1e-3 if best.gap <= tol else 0.1))
     ties: list[Floats] = []
-    if best.point is not None and not many:
-        length = problem.spread / 100 if problem.on_sphere else problem.spread  # A degree is some 100 km.
-        polished = polish(problem, best.point, length * (1e-3 if best.gap <= tol else 0.1), budget)
-        best.point, best.value = polished.point, polished.value
-        if best.gap <= tol:
-            ties = _ties(best, left.cells.centres[np.argsort(left.bounds)], 1e-2 * length, tol, budget)
+    if best.gap <= tol and not many:
+        ties = _ties(best, left.cells.centres[np.argsort(left.bounds)], 1e-2 * length, tol, budget)
     finding = replace(best.finding("branch and bound"), ties=tuple(ties))
     if not locate or best.point is None or best.gap > tol:
         return finding
@@ -92,7 +103,12 @@ def _ties(best: Incumbent, leaves: Floats, radius: float, tol: float, budget: Bu
     problem = best.problem
     assert best.point is not None
     starts = problem.distinct([best.point, *leaves], share=0.05, most=_MOST_TIES)[1:]
-    found = [best, *polish_all(problem, np.array(starts), radius, budget)]
+    found = [best, *(Incumbent(problem) for _ in starts)]
+    for each, start in zip(found[1:], starts, strict=True):
+        each.attempt(start)
+    # On a plateau the leaves' centres are optima as they stand.
+    if not any(problem.gap(each.value, best.value) < _PLATEAU for each in found[1:]):
+        found[1:] = polish_all(problem, np.array(starts), radius, budget)
     equals = [(each.point, each.value) for each in found if problem.gap(each.value, best.bound) <= tol]
     points = [point for point, _ in equals if point is not None]
     if problem.on_sphere:

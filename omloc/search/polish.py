@@ -36,6 +36,7 @@ def polish(
     for _ in range(_MOST_ROUNDS):
         if (origin := best.point) is None or budget.spent:
             break
+        before = best.value
         _cut_around(best, radius, precision, pinned, budget)
         assert best.point is not None
         moved = float(np.linalg.norm(best.point - origin))
@@ -43,7 +44,7 @@ def polish(
         touched = [
             c for c in problem.region.constraints if c not in pinned and _touches(c, best.point, radius)
         ]
-        if not touched and moved < radius / 2:
+        if not touched and (moved < radius / 2 or problem.gap(before, best.value) < 1e-11):
             break
         pinned += touched
     snap(best)
@@ -98,7 +99,10 @@ def _cut_around(
     surface = replace(region, constraints=tuple(pinned))
     scale = 1.0 if problem.on_sphere else problem.spread
     record, last = best.value, None
-    for _ in range(min(_MOST_CUTS, int(_MOST_WORK / (problem.n + 1) / problem.dimension))):
+    # Along a flat direction the ellipsoid never shrinks, so stop when its volume would have sufficed.
+    rank = basis.shape[1]
+    enough = 10 + 2.5 * rank * (rank + 1) * max(np.log(radius / (precision * scale) + 1), 1)
+    for _ in range(int(min(enough, _MOST_CUTS, _MOST_WORK / (problem.n + 1) / problem.dimension))):
         centre = ellipsoid.centre
         outside = (centre > region.upper) * 1.0 - (centre < region.lower)
         if outside.any():

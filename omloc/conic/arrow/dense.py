@@ -69,7 +69,7 @@ def subtract_symmetrised(target: Pointer, left: Pointer, right: Pointer, size: i
 
 @routine
 def cholesky(factor: Pointer, matrix: Pointer, change: Pointer, step: float, size: int) -> bool:
-    """Of matrix + step * change, with reciprocals on the diagonal. False unless it is positive in all lanes."""
+    """Of matrix + step * change, with reciprocals on the diagonal. False unless all lanes are positive."""
     length = splat(step)
     for j in range(size):
         row = skip(factor, j * size)

@@ -31,7 +31,7 @@ PRODUCT, VALUE, DUAL_VALUE, DUAL_MISS, PRIMAL_MISS, SLACK_CHANGE, DUAL_CHANGE, B
 
 
 class State(NamedTuple):
-    """Arrays (packs, length, LANES). A `vector` holds a clique's unknowns, a copy of the border's included."""
+    """Arrays (packs, length, LANES). A `vector` holds a clique's unknowns, the border's too."""
 
     vector: Floats
     change: Floats

@@ -37,7 +37,7 @@ class Pattern(NamedTuple):
 
 
 class Data(NamedTuple):
-    """Arrays (packs, length, LANES). The last pack is filled up with copies that `mask` leaves out of sums."""
+    """Arrays (packs, length, LANES). The last pack is filled with copies, which `mask` keeps out of sums."""
 
     terms: Floats
     links: Floats

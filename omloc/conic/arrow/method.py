@@ -1,13 +1,16 @@
 """Mehrotra's predictor-corrector loop, from an infeasible start."""
 
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
 
 import numpy as np
 
 from omloc.conic.arrow import kernels
-from omloc.conic.arrow.system import Measures, System
+from omloc.conic.arrow.system import Measures, OutOfTime, System
 from omloc.conic.program import Block, BlockProgram, Family, Forms
-from omloc.conic.solution import Solution, Stop
+from omloc.conic.solution import Duals, Solution, Stop
+from omloc.model.arrays import Floats
 from omloc.model.budget import Budget
 
 _MOST_ITERATIONS = 200
@@ -25,39 +28,54 @@ def warm_up(budget: Budget) -> None:
         solve(BlockProgram(1, (family,)), 0.01, Budget(threads=1))
 
 
+@dataclass
+class _Best:
+    """The duals of the highest bound, and the moments of the least error: they may be of two iterations."""
+
+    duals: Callable[[], Duals]
+    shared: Floats
+    bound: float = -np.inf
+    value: float = 0.0
+    error: float = np.inf
+    iterations: int = 0
+
+
 def solve(program: BlockProgram, gap: float, budget: Budget) -> Solution:
     with ThreadPoolExecutor(budget.threads, "omloc-arrow") as pool, np.errstate(all="ignore"):
-        return _iterate(System(program, pool, budget.threads), gap, budget)
+        system = System(program, pool, budget)
+        system.start(slack=1.0, dual=0.1)
+        best = _Best(system.snapshot(), system.shared_moments)
+        try:
+            stop = _iterate(system, best, gap, budget)
+        except OutOfTime:
+            stop = Stop.LIMIT
+    if stop is Stop.INFEASIBLE:
+        return Solution(stop, best.iterations, duals=best.duals())
+    return Solution(stop, best.iterations, program.offset + best.value, best.shared, best.duals())
 
 
-def _iterate(system: System, gap: float, budget: Budget) -> Solution:
-    program = system.program
+def _iterate(system: System, best: _Best, gap: float, budget: Budget) -> Stop:
+    program, idle = system.program, 0
     highest = max(sum(float(np.abs(family.cost.values).sum()) for family in program.families), 1.0)
-    system.start(slack=1.0, dual=0.1)
-    duals, bound = system.snapshot(), -np.inf
-    value, shared, least_error = 0.0, system.shared_moments, np.inf
-    idle, stop = 0, Stop.STALLED
-    for iteration in range(_MOST_ITERATIONS):
+    while best.iterations < _MOST_ITERATIONS:
         now = system.measure()
-        if now.bound > bound:
-            duals, bound = system.snapshot(), now.bound
+        if now.bound > best.bound:
+            best.duals, best.bound = system.snapshot(), now.bound
         # A primal miss moves the value by about what an average block pays for as much slack.
         error = max(abs(now.value - now.bound), now.primal_miss * highest / system.degree, now.product)
-        idle = 0 if error < 0.9 * least_error else idle + 1
-        if error < least_error:
-            value, shared, least_error = now.value, system.shared_moments, error
-        budget.report("arrow", iteration, error / max(abs(program.offset + now.value), 1e-300))
-        if bound > 2 * highest:  # No moments within [-1, 1] could cost this much.
-            return Solution(Stop.INFEASIBLE, iteration, duals=duals())
+        idle = 0 if error < 0.9 * best.error else idle + 1
+        if error < best.error:
+            best.value, best.shared, best.error = now.value, system.shared_moments, error
+        budget.report("arrow", best.iterations, error / max(abs(program.offset + now.value), 1e-300))
+        if best.bound > 2 * highest:  # No moments within [-1, 1] could cost this much.
+            return Stop.INFEASIBLE
         if error <= gap or budget.spent:
-            stop = Stop.CONVERGED if error <= gap else Stop.LIMIT
-            break
-        patience = _PATIENCE_NEAR if least_error <= _USABLE * highest else _PATIENCE_FAR
+            return Stop.CONVERGED if error <= gap else Stop.LIMIT
+        patience = _PATIENCE_NEAR if best.error <= _USABLE * highest else _PATIENCE_FAR
         if idle >= patience or not system.factorise() or not _step(system, now, gap):
             break
-    if stop is Stop.STALLED and not least_error <= _USABLE * highest:
-        stop = Stop.FAILED
-    return Solution(stop, iteration, program.offset + value, shared, duals())
+        best.iterations += 1
+    return Stop.STALLED if best.error <= _USABLE * highest else Stop.FAILED
 
 
 def _step(system: System, now: Measures, gap: float) -> bool:

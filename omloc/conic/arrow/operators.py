@@ -23,7 +23,7 @@ def evaluate(matrix: Pointer, pattern: Pattern, block: int, terms: Pointer, vect
 def subtract_forces(
     result: Pointer, pattern: Pattern, terms: Pointer, links: Pointer, duals: Pointer, vector: Pointer
 ) -> None:
-    """Takes <F_k, Z> + (E'm)_k from each moment's entry and the constant's, and (E y)_r from each multiplier's."""
+    """Takes <F_k, Z> + (E'm)_k from each moment and the constant, and (E y)_r from each multiplier."""
     for block in range(len(pattern.sizes)):
         size, matrix = int(pattern.sizes[block]), skip(duals, pattern.matrix_start[block])
         for kind in range(pattern.class_start[block], pattern.class_start[block + 1]):
@@ -43,7 +43,7 @@ def subtract_forces(
 def add_curvature(
     lower: Pointer, pattern: Pattern, block: int, terms: Pointer, z: Pointer, y: Pointer, work: Pointer
 ) -> None:
-    """lower[k, l] += <F_k, Z F_l Y>, gathered class by class. The constant has the last row, which is not used."""
+    """lower[k, l] += <F_k, Z F_l Y>, class by class. The constant's row, the last, is not used."""
     size, first = int(pattern.sizes[block]), int(pattern.class_start[block])
     entries, rows, columns = pattern.entry_start, pattern.entry_row, pattern.entry_column
     start = int(entries[first])

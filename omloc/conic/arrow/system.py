@@ -16,11 +16,17 @@ from omloc.conic.arrow.layout import Placement, lay_out, unpacked
 from omloc.conic.program import BlockProgram, Family, triangle
 from omloc.conic.solution import Duals, FamilyDuals
 from omloc.model.arrays import Floats, Ints
+from omloc.model.budget import Budget
 
 _MOST_BORDERED = 3000
 _MOST_REFINEMENTS = 3
 _LEAST_WORK_PER_THREAD = 200_000
 """In packs of Newton-matrix entries; less than this is done before another thread would have started."""
+_WORK_BETWEEN_CHECKS = 1_000_000
+
+
+class OutOfTime(Exception):
+    """The budget ended in the middle of an iteration."""
 
 
 @dataclass(frozen=True)
@@ -50,6 +56,7 @@ class _Part:
         self.state = State(*(packs(count, each) for each in lengths))
         self.state.vector[:, -1] = 1
         threads = max(min(threads, count, count * size**2 // _LEAST_WORK_PER_THREAD), 1)
+        self.stride = max(_WORK_BETWEEN_CHECKS // (size + 1) ** 2, 1)
         ends = np.linspace(0, count, threads + 1).astype(int).tolist()
         work = int(self.pattern.sizes.max(initial=0)) ** 2 + size + 1
         shapes = (
@@ -84,10 +91,10 @@ class _Part:
 
 
 class System:
-    """The border's unknowns are the shared moments, the coupling rows' multipliers, and those of lone cliques."""
+    """The border holds the shared moments, the coupling rows' multipliers, and lone cliques' unknowns."""
 
-    def __init__(self, program: BlockProgram, pool: Executor, threads: int) -> None:
-        self.program, self._pool, self._parts = program, pool, []
+    def __init__(self, program: BlockProgram, pool: Executor, budget: Budget) -> None:
+        self.program, self._pool, self._budget, self._parts = program, pool, budget, []
         is_moment = [True] * program.shared + [False] * program.coupling_rows
         for family in program.families:
             placement, height = Placement(-1, -1), family.equalities.height
@@ -97,7 +104,7 @@ class System:
             ):
                 placement = Placement(len(is_moment), len(is_moment) + family.local)
                 is_moment += [True] * family.local + [False] * height
-            self._parts.append(_Part(program, family, placement, threads))
+            self._parts.append(_Part(program, family, placement, budget.threads))
         self._is_moment = np.array(is_moment)
         self.border, self._border_change = np.zeros(len(is_moment)), np.zeros(len(is_moment))
         self.degree = sum(family.count * block.size for family in program.families for block in family.blocks)
@@ -111,12 +118,20 @@ class System:
             part.state.slack[:, part.diagonal()], part.state.dual[:, part.diagonal()] = slack, dual
 
     def _run(self, step: Callable[..., Any], *arguments: Any) -> list[Any]:
+        def run_share(part: _Part, scratch: Scratch, first: int, last: int) -> list[Any]:
+            answers = []
+            for start in range(first, last, part.stride):
+                if start > first and self._budget.spent:
+                    raise OutOfTime
+                span = start, min(start + part.stride, last)
+                answers.append(step(part.pattern, part.data, part.state, scratch, *span, *arguments))
+            return answers
+
         answers = []
         for part in self._parts:
-            common = part.pattern, part.data, part.state
-            others = [self._pool.submit(step, *common, *share, *arguments) for share in part.shares[1:]]
-            answers.append(step(*common, *part.shares[0], *arguments))
-            answers += [other.result() for other in others]
+            others = [self._pool.submit(run_share, part, *share) for share in part.shares[1:]]
+            answers += run_share(part, *part.shares[0])
+            answers += [answer for other in others for answer in other.result()]
         return answers
 
     def _sums(self) -> Floats:

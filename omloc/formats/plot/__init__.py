@@ -16,7 +16,9 @@ def check_plot(path: Path) -> None:
     if path.suffix.lower() not in PLOT_SUFFIXES:
         raise InputError(f"the plot {path} must end in {', '.join(PLOT_SUFFIXES)}")
     if find_spec("matplotlib") is None:
-        raise InputError("plots need matplotlib; install it with: pip install 'omloc[plot]'")
+        raise InputError(
+            "plots need matplotlib; install the extra omloc[plot], or run: pip install matplotlib"
+        )
 
 
 def write_plot(answers: Sequence[Answer], path: Path, site: Position | None = None) -> None:

@@ -14,7 +14,7 @@ from omloc.search.cloud import Cloud
 
 @dataclass(frozen=True, eq=False)
 class _Arguments:
-    """Coordinates and distances over boxes: their ranges (B, a), and values at centres and vertices (B, V, a).
+    """Coordinates and distances over boxes: ranges (B, a), and values at centres and vertices (B, V, a).
 
     `tangents` is `at_vertices` with each distance replaced by its tangent at the centre.
     """

@@ -14,7 +14,7 @@ _MOST_PIVOTS = 24
 
 
 class Game:
-    """The tableau (B, 1 + V + R, 1 + V) gives t, p and the R slacks in terms of 1 and V non-basic variables."""
+    """The tableau (B, 1 + V + R, 1 + V) gives t, p and the R slacks from 1 and V non-basic variables."""
 
     def __init__(self, first: Floats, threshold: float) -> None:
         boxes, vertices = first.shape

@@ -54,7 +54,7 @@ class SphericalLandscape(Landscape):
         return whole._without_antipodes() if len(lambdas.values) == 1 else whole
 
     def _without_antipodes(self) -> "SphericalLandscape":
-        """Distances to opposite points add up to half a turn: flat, which no bound of second order could show."""
+        """Distances to opposite points add up to half a turn: flat, which no second-order bound can show."""
         keys = np.round(self.vectors * 1e13)
         signs = np.sign(keys[np.arange(len(keys)), (keys != 0).argmax(axis=1)])
         _, first, axis = np.unique(
@@ -92,7 +92,7 @@ class SphericalLandscape(Landscape):
         return replace(self, vectors=self.vectors[~gone], weights=self.weights[~gone], lambdas=lambdas)
 
     def _floor_from_afar(self, angles: Floats, radii: Floats) -> Floats:
-        """Seen from afar, distances rise and fall together: each differs from the first at the rate of their parallax."""
+        """From afar, distances move together: each leaves the first at the rate of their parallax."""
         apart = sphere.angles(self.vectors, self.vectors[0])
         away = np.minimum(angles[:, :1], np.pi - angles[:, :1]) - radii
         sines = np.sin(apart) / np.sin(np.maximum(away, 1e-100))

@@ -79,10 +79,13 @@ class Tree:
             Group(first, Cells(problem.region.lower[None], problem.region.upper[None]), np.array([-np.inf]))
         )
 
-    def grow(self, budget: Budget, most_boxes: float) -> None:
-        while (self._queue or self._waiting) and not budget.spent:
-            if self.best.steps >= most_boxes or self._open > _MOST_OPEN_BOXES:
-                break
+    def grow(self, budget: Budget, most_boxes: float) -> bool:
+        """Bounds about `most_boxes` more boxes. True if it stopped for that reason alone."""
+        first = self.best.steps
+        # Even with no time left one batch is bounded, so that there is a bound to report.
+        while (self._queue or self._waiting) and not (budget.spent and self.best.steps > first):
+            if self.best.steps - first >= most_boxes or self._open > _MOST_OPEN_BOXES:
+                return self._open <= _MOST_OPEN_BOXES
             if not self._queue:
                 # Boxes that outgrew an approximation start again together, from all the points.
                 waiting, self._waiting = self._waiting, []
@@ -92,6 +95,7 @@ class Tree:
             self._open -= len(group.cells)
             budget.report("branch and bound", self.best.steps, self.best.problem.gap(self.best.value, bound))
             self._work_on(group)
+        return False
 
     def remaining(self) -> Group:
         """Every box that may hold a point better than the incumbent."""

@@ -28,7 +28,7 @@ def minimise_convex(problem: Problem, tol: float, budget: Budget, start: Floats 
     if start is not None:
         best.attempt(start)
     ranks = oracle.lambdas.steps[0]
-    working_size = 2 * int(ranks[-1]) + 32 * problem.dimension if len(ranks) else problem.n
+    working_size = 2 * int(ranks[-1]) + 4 * problem.dimension + 56 if len(ranks) else problem.n
     if 4 * working_size <= problem.n:
         _on_working_sets(oracle, working_size, best, tol, budget)
     if best.gap > tol:

@@ -1,0 +1,4 @@
+# The smallest enclosing circle.
+points: ../../instances/instance.csv
+problem: center
+weight: none

@@ -1,0 +1,4 @@
+# The relaxation as printed, beside the true optimum.
+points: ../../instances/instance.csv
+formulation: paper
+order: 2

@@ -1,0 +1,3 @@
+# One depot per region, by great-circle kilometres.
+points: ../../instances/customers.csv
+group-by: region

@@ -1,0 +1,2 @@
+# The least total weighted distance.
+points: ../../instances/instance.csv

@@ -1,0 +1,68 @@
+"""The short cuts for many points and many dimensions change no answer."""
+
+import numpy as np
+import pytest
+
+import omloc
+from omloc.model.generate import random_points
+from tests.reference import FIVE, distances, objective, ordered, uniform
+
+
+def _assert_no_better_nearby(result, function, count=40):
+    random = np.random.default_rng(0)
+    steps = random.standard_normal((count, result.dimension)) * 10.0 ** random.uniform(-7, -1, (count, 1))
+    assert result.status == "optimal"
+    assert result.objective == pytest.approx(function(np.array(result.location)), rel=1e-12)
+    assert result.lower_bound <= min(function(result.location + step) for step in steps)
+
+
+@pytest.mark.parametrize(
+    "distribution, weighted", [("uniform", False), ("gaussian", True), ("clustered", False)]
+)
+@pytest.mark.parametrize("name", FIVE)
+def test_many_points(name, distribution, weighted):
+    points = random_points(40_000, 2, 1, distribution)
+    weights = 1 + uniform(40_000, 1)[:, 0] if weighted else None
+    result = omloc.solve(points, weights=weights, **FIVE[name])
+    _assert_no_better_nearby(result, objective(name, points, weights))
+
+
+@pytest.mark.parametrize("name", ["range", "trimmed"])
+def test_stand_ins_and_sums_find_what_the_plain_search_finds(name, monkeypatch):
+    points = random_points(20_000, 2, 2, "gaussian")
+    quick = omloc.solve(points, **FIVE[name])
+    for short_cut in ("suits_grouping", "suits_sampling"):
+        monkeypatch.setattr(f"omloc.search.branching.tree.{short_cut}", lambda problem: False)
+    monkeypatch.setattr("omloc.search.branching.ordered._LEAST_TO_SUM", np.inf)
+    plain = omloc.solve(points, **FIVE[name])
+    assert quick.lower_bound <= plain.objective and plain.lower_bound <= quick.objective
+    assert quick.status == plain.status == "optimal"
+
+
+@pytest.mark.parametrize("norm", [1, 2, 3, np.inf])
+@pytest.mark.parametrize("name", ["weber", "center", "kcentrum"])
+def test_many_dimensions(name, norm):
+    points = uniform(300, 25)
+    result = omloc.solve(points, norm=norm, method="direct", **FIVE[name])
+    _assert_no_better_nearby(result, objective(name, points, p=norm))
+
+
+def test_closed_forms_in_many_dimensions():
+    points = uniform(101, 40)
+    assert omloc.solve(points, norm=1, method="direct").objective == pytest.approx(
+        np.abs(points - np.median(points, axis=0)).sum(), rel=1e-8
+    )
+    cube = np.array(np.meshgrid(*[[0, 1]] * 10)).reshape(10, -1).T
+    assert omloc.solve(cube, problem="center", method="direct").radius == pytest.approx(10**0.5 / 2, rel=1e-8)
+
+
+def test_a_lambda_with_as_many_values_as_points():
+    points, lambdas = uniform(50_000, 2), np.linspace(1, 0, 50_000) ** 2
+    result = omloc.solve(points, problem="ordered", lambda_=lambdas)
+    _assert_no_better_nearby(result, lambda x: ordered(lambdas, distances(points, x)), count=10)
+
+
+def test_many_concyclic_points_do_not_flood_the_queue():
+    angles = np.linspace(0, 2 * np.pi, 3000, endpoint=False)
+    result = omloc.solve(np.column_stack([np.cos(angles), np.sin(angles)]), problem="range")
+    assert result.status == "optimal" and result.objective < 1e-11 and result.search.steps < 5000
