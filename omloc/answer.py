@@ -114,7 +114,7 @@ class Translation:
             location = self.position(extraction.points[values.argmin()])
             # The moments of x can be flat while those of the distances are not, which the gap betrays.
             flat = extraction.flat and engines.problem.gap(engines.best.value, solved.value or 0.0) < 1e-5
-            figures |= {"location": location, "flat": flat, "rank": extraction.rank}
+            figures |= {"location": location, "flat": bool(flat), "rank": extraction.rank}
         effort = {"seconds": solved.seconds, "iterations": solved.iterations, "stop": str(solved.stop)}
         return self.sizes(solved.plan, solver=solved.solver, **figures, **effort)
 

@@ -16,12 +16,15 @@ from omloc.model.denominators import positive_cover, user_functions
 from omloc.model.errors import InputError
 from omloc.model.numbers import reals
 from omloc.model.objectives import Obnoxious
+from omloc.model.problem import Problem
 from omloc.model.result import Evaluation, RegionKind, RelaxationReport, Result, Status
 from omloc.model.settings import Settings
 from omloc.search.extent import Extent, enclose
 
 if TYPE_CHECKING:
     from omloc.conic.program import BlockProgram
+
+_WIDEST_BOX = 1e15
 
 Reporter = Callable[[Progress], None] | None
 
@@ -66,25 +69,36 @@ def _prepare(demand: Demand | None, settings: Settings, budget: Budget) -> _Prep
         raise InputError(
             "great-circle distances have no relaxation; use method auto or direct, or metric planar"
         )
-    inner, frame = problem.normalised()
+    try:
+        inner, frame = problem.normalised()
+    except OverflowError:
+        raise InputError(
+            "the objective overflows at the scale of these coordinates; change their unit"
+        ) from None
     default_box = None
     if problem.n and not problem.objective.grows:
         # Points of weight zero are gone from the inner problem, but still span the default region.
         default_box = frame.inward(problem.bounding_box[0]), frame.inward(problem.bounding_box[1])
     extent = enclose(inner, default_box, budget)
-    if (
-        extent.problem is not None
-        and user_functions(extent.problem)
-        and not len(positive_cover(extent.problem)[0])
-    ):
-        extent = Extent(None, extent.kind, empty=True)
-    if extent.problem is not None and isinstance(problem.objective, Obnoxious):
-        box = extent.problem.region
-        if (box.lower == box.upper).all() and extent.problem.value(box.lower) == np.inf:
-            raise InputError(
-                "the region is just a demand point, where obnoxious is infinite; give wider bounds"
-            )
+    if extent.problem is not None:
+        _check_box(extent.problem)
+        if user_functions(extent.problem) and not len(positive_cover(extent.problem)[0]):
+            extent = Extent(None, extent.kind, empty=True)
     return _Prepared(Translation(problem, frame), parameters, extent)
+
+
+def _check_box(problem: Problem) -> None:
+    box = problem.region
+    if np.abs([box.lower, box.upper]).max() > _WIDEST_BOX:
+        raise InputError(
+            f"the region reaches over {_WIDEST_BOX:g} times the points' extent; give closer bounds"
+        )
+    if (
+        isinstance(problem.objective, Obnoxious)
+        and (box.lower == box.upper).all()
+        and problem.value(box.lower) == np.inf
+    ):
+        raise InputError("the region is just a demand point, where obnoxious is infinite; give wider bounds")
 
 
 def _budget(settings: Settings, progress: Reporter = None) -> Budget:

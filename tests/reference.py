@@ -66,14 +66,12 @@ def objective(name, points, weights=None, p=2):
 
 
 def great_circle(points, x):
-    """Kilometres between (lon, lat) positions, by the haversine formula."""
-    a, b = np.radians(points), np.radians(np.asarray(x, dtype=float))[..., None, :]
-    half = np.sin((a - b) / 2) ** 2
-    return (
-        2
-        * 6371.0088
-        * np.arcsin(np.sqrt(np.minimum(half[..., 1] + np.cos(a[:, 1]) * np.cos(b[..., 1]) * half[..., 0], 1)))
-    )
+    """Kilometres between (lon, lat) positions, by Vincenty's formula, which is accurate at antipodes too."""
+    (lon, lat), there = np.radians(points).T, np.radians(np.asarray(x, dtype=float))
+    turn, other = there[..., :1] - lon, there[..., 1:]
+    north = np.cos(lat) * np.sin(other) - np.sin(lat) * np.cos(other) * np.cos(turn)
+    up = np.sin(lat) * np.sin(other) + np.cos(lat) * np.cos(other) * np.cos(turn)
+    return 6371.0088 * np.arctan2(np.hypot(np.cos(other) * np.sin(turn), north), up)
 
 
 def brute_force(function, lower, upper, feasible=None):

@@ -124,7 +124,7 @@ class Problem:
         """
         if self.objective.proportional_to_weights:
             weight = float(self.weights.min()) if self.weighted else 1.0
-            length = max(_FLOOR_SHARE * self.spread, _SPHERE_FLOOR_KM * self.on_sphere)
+            length = _SPHERE_FLOOR_KM if self.on_sphere else _FLOOR_SHARE * self.spread
             floor = self.objective.resolution(length, weight, self.n)
             if floor is not None:
                 return floor
@@ -133,14 +133,15 @@ class Problem:
             [self.value(x) for x in self.region.lower + shares * (self.region.upper - self.region.lower)]
         )
         sizes = sizes[np.isfinite(sizes) & (sizes > 0)]
-        return 10 * _FLOOR_SHARE * float(np.quantile(sizes, 0.25)) if sizes.size else _FLOOR_SHARE
+        # A user's function may be huge on most of a wide box, which says nothing of it near the optimum.
+        return min(10 * _FLOOR_SHARE * float(np.quantile(sizes, 0.25)), 1.0) if sizes.size else _FLOOR_SHARE
 
     def gap_unit(self, value: float) -> float:
         """The absolute difference that is a gap of 1 at this objective value."""
         return max(abs(value), self.gap_floor, 1e-300)
 
     def gap(self, value: float, bound: float) -> float:
-        return max(value - bound, 0.0) / self.gap_unit(value) if np.isfinite(value) else np.inf
+        return float(max(value - bound, 0.0) / self.gap_unit(value)) if np.isfinite(value) else np.inf
 
     @property
     def _sample(self) -> Floats:

@@ -34,8 +34,15 @@ def lift_functions(site: Site, objective: OrderedFunctions) -> None:
     else:
         # Modulo its equalities, the moment matrix in w_ij splits into one block for each permutation.
         orders = np.array(list(permutations(range(m))))
+        low, high = _ranges(objective, cover)
+        orders = orders[(np.minimum.accumulate(high[orders], axis=1) >= low[orders]).all(axis=1)]
         assigned = [[Poly.of((orders[:, j] == i) * 1.0) for j in range(m)] for i in range(m)]
         _lift_assignment(site, objective, site.cliques(len(orders), alternatives=True), assigned, cover)
+
+
+def _ranges(objective: OrderedFunctions, cover: Cover) -> tuple[Floats, Floats]:
+    ranges = np.array([function.interval(*cover) for function in objective.functions])
+    return ranges[:, 0].min(axis=(1, 2)), ranges[:, 1].max(axis=(1, 2))
 
 
 def _is_trimmed(lambdas: Lambda) -> bool:
@@ -57,8 +64,7 @@ def _lift_compact(site: Site, objective: OrderedFunctions, lambdas: Lambda, cove
         cliques = site.cliques(1, [z])
         cliques.confine(z)
         site.distance(cliques, np.array([point]), z)
-    ranges = np.array([function.interval(*cover) for function in objective.functions])
-    low, high = ranges[:, 0].min(axis=(1, 2)), ranges[:, 1].max(axis=(1, 2))
+    low, high = _ranges(objective, cover)
     ranking = Ranking(site.root, lambdas, low, high, site.presolved)
     for function, chosen in zip(objective.functions, np.arange(lambdas.n)[:, None], strict=True):
         if ranking.patterns[chosen].all():

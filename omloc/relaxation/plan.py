@@ -110,14 +110,11 @@ class Plan:
         """`gap` is the wanted accuracy, in the problem's unit; it is `decisive` if no other bound has it."""
         names = backends.candidates(solver, self.shapes, precise=decisive and self.order > 1)
         solved = self._solve_with(self.that_fit(names, budget.threads), gap, budget, note)
-        short = solved.value is not None and solved.value - solved.bound > 4 * gap and not budget.spent
-        if (
-            decisive
-            and short
-            and solver == "auto"
-            and names == ["clarabel"]
-            and costs.fits_arrow(self.shapes)
-        ):
+        short = decisive and solved.value is not None and solved.value - solved.bound > 4 * gap
+        may_retry = (
+            solver == "auto" and names == ["clarabel"] and costs.fits_arrow(self.shapes) and not budget.spent
+        )
+        if may_retry and (short or solved.stop is Stop.FAILED):
             # The last digit is worth loading the more accurate solver for.
             return max(solved, self._solve_with(["arrow"], gap, budget, note), key=lambda each: each.bound)
         return solved

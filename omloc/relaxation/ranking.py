@@ -126,8 +126,7 @@ class Ranking:
     def _printed_sign(self, cliques: Cliques, variable: Poly) -> None:
         """The paper's t, r >= 0; a level of general functions may be negative, and starts lower."""
         if self._program.printed:
-            least = np.min(variable.range[0])
-            cliques.require(variable - least if least < -1e-6 * np.max(variable.size) else variable)
+            cliques.require(variable - min(np.min(variable.range[0]), 0))
 
 
 def _kind(delta: float, k: int, m: int, as_kcentrum: bool) -> _Kind:

@@ -9,6 +9,8 @@ from omloc.model.arrays import Floats
 from omloc.model.norms import Norm
 
 _TINY = 1e-300
+_AFAR = 8.0
+"""The points lie in [-1, 1]^d."""
 _CHUNK = 8192
 """Points whose temporary arrays stay in the cache."""
 _MOST_PLAIN_POWER = 16
@@ -71,6 +73,19 @@ class Cloud:
         nearest = np.maximum(below, above)
         return self.lengths(np.maximum(nearest, 0, out=nearest)), self.lengths(
             np.minimum(below, above, out=below)
+        )
+
+    def drifts(self, near: Floats, radii: Floats) -> Floats | None:
+        """(B, m): how much each distance less the first can change over boxes, if some are far from all points.
+
+        From afar distances rise and fall together, which ranges and tangents do not show. Euclidean
+        directions differ by at most 2 |a_i - a_0| / (d_i + d_0), the inequality of Dunkl and Williams.
+        """
+        if self.norm.ratio != 2 or not (near[:, 0] > _AFAR).any():
+            return None
+        apart = self.lengths(self.columns - self.columns[:, :1])
+        return (
+            radii[:, None] * np.minimum(2 * apart / np.maximum(near + near[:, :1], 1e-100), 2) * (1 + 1e-12)
         )
 
     def at_corners(self, lower: Floats, upper: Floats) -> Floats:

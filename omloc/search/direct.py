@@ -31,7 +31,7 @@ def minimise(
     most_boxes: float = MOST_BOXES,
     locate: bool = False,
 ) -> Finding:
-    """The problem's box must be finite. With `locate`, branch and bound also narrows down the optimum."""
+    """The box must be finite and `start` feasible. With `locate`, the optimum is also boxed in."""
     best = Incumbent(problem)
     if problem.is_convex:
         from omloc.search.convex.method import minimise_convex
@@ -41,7 +41,7 @@ def minimise(
         if best.gap <= tol or budget.spent:
             return best.finding("convex")
     elif start is not None:
-        best.attempt(start)
+        best.offer(start, problem.value(start))
     return _branch(best, tol, budget, most_boxes, locate)
 
 

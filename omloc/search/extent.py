@@ -15,6 +15,7 @@ from omloc.search.feasibility import project
 from omloc.search.incumbent import Incumbent
 
 _STARTS = 200
+_FAR = 1e3
 _ENOUGH_POINTS = 8
 
 
@@ -84,9 +85,14 @@ def _feasible_point(problem: Problem, region: Region, budget: Budget) -> Incumbe
         spread = problem.spread * 2.0 ** (attempt // 8) if attempt else 0.0
         with np.errstate(over="ignore", invalid="ignore"):
             point = project(region, spread * random.standard_normal(problem.dimension))
-        if point is not None:
+        if point is not None and (np.abs(point).max() < _FAR or _strictly_inside(region, point)):
             best.offer(point, problem.value(point))
             found += 1
         if found == _ENOUGH_POINTS or (budget.spent and attempt >= _ENOUGH_POINTS):
             break
     return best
+
+
+def _strictly_inside(region: Region, point: Floats) -> bool:
+    """Far out, terms are so large that the allowance for rounding could hide an empty region."""
+    return all(c.equality or c.polynomial(point) >= 0 for c in region.constraints)

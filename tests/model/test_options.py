@@ -48,6 +48,8 @@ def test_counts_round_up_exactly(text, n, expected):
         (POINTS, {"ball": {"center": [0, 0], "radios": 1}}, "did you mean 'radius'"),
         (POINTS, {"tol": "nan"}, "tol must be a number"),
         (POINTS, {"method": "direct", "order": 2}, "builds no relaxation"),
+        (POINTS, {"problem": "range", "bounds": "-1e200:1e200,0:1"}, "give closer bounds"),
+        ([[0], [1e-200]], {"problem": "obnoxious"}, "overflows"),
         (None, {}, "needs demand points"),
     ],
 )

@@ -22,6 +22,12 @@ PROBLEMS = {
         for p in (1, "7/5", 2, 40, "inf")
     },
     "signed, weighted": (uniform(9, 3), {**SIGNED, "weights": WEIGHTS}),
+    "range from afar": (uniform(9, 2), {**FIVE["range"], "bounds": "-99:99,-99:99"}),
+    "signed from afar": (uniform(9, 2), {**SIGNED, "bounds": "-99:99,-99:99"}),
+    "variance from afar": (
+        uniform(9, 2),
+        {"problem": "variance", "weights": WEIGHTS, "bounds": "-99:99,-99:99"},
+    ),
     "zigzag": (uniform(30, 2), {"problem": "ordered", "lambda_": [1, -1] * 15}),
     "a simplex for corners": (uniform(9, 8), FIVE["range"]),
     "huff, concave": (uniform(9, 2), {"problem": "huff", "decay": 0.5, "attraction": WEIGHTS}),

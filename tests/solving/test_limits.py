@@ -125,7 +125,10 @@ def test_a_small_solve_imports_nothing_heavy():
     assert done.stdout.strip() == "[]"
 
 
-@pytest.mark.parametrize("options", [FIVE["range"], {"problem": "huff"}, {"constraint": "1 <= 0"}])
+@pytest.mark.parametrize(
+    "options",
+    [FIVE["range"], {"problem": "huff"}, {"function": ["u1*u2", "x1/(1 + u3)"]}, {"constraint": "1 <= 0"}],
+)
 def test_results_survive_strict_json(options):
     result = omloc.solve(uniform(8, 2), **options)
     text = json.dumps(result.to_dict(), allow_nan=False)

@@ -85,6 +85,13 @@ def test_an_empty_region_is_infeasible(options, method):
     assert (result.status, result.location, result.status.exit_code) == ("infeasible", None, 3)
 
 
+@pytest.mark.parametrize("name", ["range", "variance", "envy"])
+def test_very_wide_bounds_are_searched_to_the_end(name):
+    wide, close = (omloc.solve(POINTS, problem=name, bounds=[(-r, r)] * 2) for r in (1e8, 3))
+    assert wide.status == "optimal"
+    assert wide.objective == pytest.approx(close.objective, rel=1e-8)
+
+
 def test_a_tiny_region_is_not_taken_for_empty():
     result = omloc.solve(
         POINTS, ball=[{"center": [0, 0], "radius": 1}, {"center": [1.2, 1.6], "radius": 1.00000001}]

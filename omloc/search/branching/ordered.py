@@ -27,6 +27,13 @@ def interval_floor(lambdas: Lambda, low: Floats, high: Floats) -> Floats:
     return np.maximum(floor, 0) if lambdas.never_negative else floor
 
 
+def drifting_floor(lambdas: Lambda, at_centres: Floats, drifts: Floats, radii: Floats) -> Floats:
+    """For distances (B, m) that move within `radii` (B,) all alike, give or take their `drifts`."""
+    raised = at_centres + 2 * radii[:, None]  # So that no end of a range is negative.
+    total = float(lambdas.values @ lambdas.lengths)
+    return interval_floor(lambdas, raised - drifts, raised + drifts) - 3 * abs(total) * radii
+
+
 def assured(falling: Lambda, low: Floats, high: Floats) -> Floats:
     """(B, m): the least of a non-increasing lambda that can fall to each value in [low, high]."""
     if len(falling.values) > _FEW_STEPS:
@@ -70,8 +77,12 @@ class OrderedLandscape(Landscape):
 
     def over(self, cells: Cells) -> Minorants:
         cloud, (plus, minus) = self.cloud, self._halves
-        low, high = map(self.weighted, cloud.ranges(cells.lower, cells.upper))
+        near, far = cloud.ranges(cells.lower, cells.upper)
+        low, high = self.weighted(near), self.weighted(far)
         floor = np.full(len(cells), -np.inf) if self.sums else interval_floor(self.lambdas, low, high)
+        if self.weights is None and not self.sums and (drifts := cloud.drifts(near, cells.radii)) is not None:
+            at_centres = cloud.lengths(cloud.offsets(cells.centres))
+            floor = np.maximum(floor, drifting_floor(self.lambdas, at_centres, drifts, cells.radii))
         if concave := bool(minus.values.any()):
             at_vertices = self.weighted(cells.vertex_distances(cloud))
             losses, sure_losses = minus.ordered_sum(at_vertices), assured(minus, low, high)

@@ -15,7 +15,7 @@ from omloc.model.lambdas import Lambda
 from omloc.model.objectives import OrderedMedian
 from omloc.model.problem import Problem
 from omloc.search.branching.landscape import ROUNDING, Cells, Landscape, Minorants, unit_vertices
-from omloc.search.branching.ordered import assured, interval_floor
+from omloc.search.branching.ordered import assured, drifting_floor, interval_floor
 
 _ANGLE_ERROR = 4 * EPS
 
@@ -97,11 +97,7 @@ class SphericalLandscape(Landscape):
         away = np.minimum(angles[:, :1], np.pi - angles[:, :1]) - radii
         sines = np.sin(apart) / np.sin(np.maximum(away, 1e-100))
         drift = radii * np.where(apart < away, np.arcsin(np.minimum(sines, 1)), 2.0) + _ANGLE_ERROR
-        angles = angles + 2 * radii  # So that no end of a range is negative.
-        total = float(self.lambdas.values @ self.lambdas.lengths)
-        return self.weights[0] * (
-            interval_floor(self.lambdas, angles - drift, angles + drift) - 3 * abs(total) * radii[:, 0]
-        )
+        return self.weights[0] * drifting_floor(self.lambdas, angles, drift, radii[:, 0])
 
     def over(self, cells: Cells) -> Minorants:
         (plus, minus), (radii, extents) = self.lambdas.split(), _reach(cells)

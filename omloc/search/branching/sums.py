@@ -45,7 +45,12 @@ class SumLandscape(Landscape):
             row -= ROUNDING * (np.abs(terms) + np.abs(factors) * far[chosen]).sum(axis=1, keepdims=True)
             return np.where(np.isnan(row), -np.inf, row), objective.value(distances, weights, x)
 
-        return Minorants(self._floor(objective, near, far), tight_at)
+        floor = self._floor(objective, near, far)
+        if isinstance(objective, Variance) and (drifts := cloud.drifts(near, cells.radii)) is not None:
+            # The root of the variance is a seminorm that ignores what all distances have in common.
+            errors = np.sqrt((weights * (drifts + ROUNDING * far) ** 2).sum(axis=1))
+            floor = np.maximum(np.sqrt(self.problem.values(cells.centres)) - errors, 0) ** 2 * (1 - ROUNDING)
+        return Minorants(floor, tight_at)
 
     def _arguments(self, distances: Floats) -> Floats:
         return np.stack(np.broadcast_arrays(distances, self.problem.weights), axis=-1)
