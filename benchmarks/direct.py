@@ -10,7 +10,7 @@ from benchmarks.harness import FIVE, Table, disagreement, isolated, timed
 from omloc.model.generate import random_points
 
 CONVEX = ("weber", "center", "kcentrum")
-SCIP_CAP_SECONDS = 120.0
+SCIP_CAP_SECONDS = 60.0
 
 
 def _solve(points: np.ndarray, name: str) -> tuple[float, omloc.Result]:
@@ -36,19 +36,21 @@ def convex() -> Table:
 
 
 def nonconvex() -> Table:
-    table = Table(
-        "Non-convex problems",
-        ("problem", "n", "d", "omloc s", "SCIP s", "ratio", "SCIP's gap", "values differ"),
-    )
-    for name, n, d, trimmed in (("range", 500, 3, None), ("trimmed", 50, 2, 10)):
+    header = "problem", "n", "d", "SCIP's model", "omloc s", "SCIP s", "ratio", "SCIP's gap", "values differ"
+    table = Table("Non-convex problems", header)
+    for name, n, d, label, build in (
+        ("range", 500, 3, "plain", peers.plain_range),
+        ("range", 500, 3, "linearised", peers.linearised_range),
+        ("trimmed", 50, 2, "plain", peers.trimmed_fifths),
+    ):
         points = random_points(n, d, 1)
         seconds, result = _solve(points, name)
-        other, value, bound = peers.scip(points, trimmed, SCIP_CAP_SECONDS)
-        # SCIP meets its equalities to 1e-6 only, and may stop at the cap with a worse point.
-        agree = bound - 1e-4 <= result.objective <= value + 1e-4
+        other, value, bound = peers.scip(points, build, SCIP_CAP_SECONDS)
+        # SCIP meets its constraints to 1e-6 only, and may stop at the cap with a worse point.
+        agree = result.status == "optimal" and bound - 1e-4 <= result.objective <= value + 1e-4
         cells = f"{disagreement(value, bound):.0e}", f"{disagreement(result.objective, value):.0e}"
-        met = result.status == "optimal" and other / seconds >= 100 and agree
-        table.add(name, n, d, seconds, other, other / seconds, *cells, met=met)
+        met = agree and (other / seconds >= 100 if label == "plain" else None)
+        table.add(name, n, d, label, seconds, other, other / seconds, *cells, met=met)
     return table
 
 

@@ -66,11 +66,14 @@ class Table:
         names = [*self.header, "target"]
         print(f"\n### {self.title}\n\n| {' | '.join(names)} |\n|{'---|' * len(names)}")
 
-    def add(self, *cells: Any, met: bool) -> None:
+    def add(self, *cells: Any, met: bool | None) -> None:
+        """`met` is None for a row without a target."""
         texts = [
             (f"{cell:,.0f}" if cell >= 1000 else f"{cell:.3g}") if isinstance(cell, float) else str(cell)
             for cell in cells
         ]
-        print(f"| {' | '.join(texts)} | {'met' if met else 'MISSED'} |", flush=True)
-        if not met:
+        print(
+            f"| {' | '.join(texts)} | {'met' if met else 'none' if met is None else 'MISSED'} |", flush=True
+        )
+        if met is not None and not met:
             self.misses.append(f"{self.title}: {', '.join(texts[:3])}")

@@ -5,6 +5,8 @@ import io
 import os
 import time
 import warnings
+from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -61,35 +63,52 @@ def shapely_center(points: np.ndarray) -> tuple[float, float]:
     return timed(lambda: float(shapely.minimum_bounding_radius(geometry)))
 
 
-def scip(points: np.ndarray, trimmed: int | None, cap: float) -> tuple[float, float, float]:
-    """Seconds, best value and bound for the range or, dropping `trimmed` at each end, the trimmed mean."""
-    from pyscipopt import Model, quicksum
+def scip(points: np.ndarray, build: Callable[..., None], cap: float) -> tuple[float, float, float]:
+    """Seconds, best value and bound of the model that `build` makes, over the points' bounding box."""
+    from pyscipopt import Model
 
-    model, (n, d) = Model(), points.shape
+    model = Model()
     model.hideOutput()
     model.setParams({"limits/time": cap, "limits/gap": 1e-8})
     lower, upper = points.min(axis=0), points.max(axis=0)
-    x = [model.addVar(lb=lower[j], ub=upper[j]) for j in range(d)]
-    farthest = np.linalg.norm(np.maximum(points - lower, upper - points), axis=1)
-    z = [model.addVar(ub=most) for most in farthest]
-    for point, distance in zip(points, z, strict=True):
-        model.addCons(distance**2 == quicksum((x[j] - point[j]) ** 2 for j in range(d)))
-    level = model.addVar(ub=farthest.max())
-    if trimmed is None:
-        top = model.addVar(ub=farthest.max())
-        for distance in z:
-            model.addCons(level <= distance)
-            model.addCons(distance <= top)
-        model.setObjective(top - level)
-    else:
-        total, dropped = model.addVar(lb=None), [model.addVar(vtype="B") for _ in z]
-        excess = [model.addVar() for _ in z]
-        for distance, over in zip(z, excess, strict=True):
-            model.addCons(level + over >= distance)
-        model.addCons(quicksum(dropped) == trimmed)
-        terms = quicksum(over - u * distance for over, u, distance in zip(excess, dropped, z, strict=True))
-        model.addCons(total >= (n - trimmed) * level + terms)
-        model.setObjective(total)
+    x = [model.addVar(lb=low, ub=high) for low, high in zip(lower, upper, strict=True)]
+    squares = [sum((xj - aj) ** 2 for xj, aj in zip(x, point, strict=True)) for point in points.tolist()]
+    build(model, x, points, squares, float(np.linalg.norm(upper - lower)))
     started = time.perf_counter()
     model.optimize()
     return time.perf_counter() - started, model.getPrimalbound(), model.getDualbound()
+
+
+def plain_range(model: Any, x: list[Any], points: np.ndarray, squares: list[Any], most: float) -> None:
+    outer, inner = model.addVar(ub=most), model.addVar(ub=most)
+    for square in squares:
+        model.addCons(square <= outer**2)
+        model.addCons(square >= inner**2)
+    model.setObjective(outer - inner)
+
+
+def linearised_range(model: Any, x: list[Any], points: np.ndarray, squares: list[Any], most: float) -> None:
+    """|x - a|^2 less |x|^2 is linear in x, which leaves just two quadratic constraints."""
+    outer, inner = model.addVar(ub=most), model.addVar(ub=most)
+    high, low = (model.addVar(lb=-3 * most**2, ub=3 * most**2) for _ in range(2))
+    for point in points.tolist():
+        rest = sum(aj * (aj - 2 * xj) for xj, aj in zip(x, point, strict=True))
+        model.addCons(rest <= high)
+        model.addCons(rest >= low)
+    model.addCons(outer**2 >= sum(xj**2 for xj in x) + high)
+    model.addCons(inner**2 <= sum(xj**2 for xj in x) + low)
+    model.setObjective(outer - inner)
+
+
+def trimmed_fifths(model: Any, x: list[Any], points: np.ndarray, squares: list[Any], most: float) -> None:
+    """The paper's TMP, without the farthest and the nearest fifth."""
+    level, total, terms, dropped = model.addVar(ub=most), model.addVar(lb=None), [], []
+    for square in squares:
+        distance, excess = model.addVar(ub=most), model.addVar()
+        dropped.append(model.addVar(vtype="B"))
+        model.addCons(distance**2 == square)
+        model.addCons(level + excess >= distance)
+        terms.append(excess - dropped[-1] * distance)
+    model.addCons(sum(dropped) == len(points) // 5)
+    model.addCons(total >= (len(points) - len(points) // 5) * level + sum(terms))
+    model.setObjective(total)

@@ -76,7 +76,7 @@ class Cloud:
         )
 
     def drifts(self, near: Floats, radii: Floats) -> Floats | None:
-        """(B, m): how much each distance less the first can change over boxes, if some are far from all points.
+        """(B, m): how much each distance less the first can change over boxes, if some are far away.
 
         From afar distances rise and fall together, which ranges and tangents do not show. Euclidean
         directions differ by at most 2 |a_i - a_0| / (d_i + d_0), the inequality of Dunkl and Williams.
