@@ -165,7 +165,7 @@ def test_other_layouts(read, content, points):
         ("x;y\n1.5;2\n2,5;3\n", "line 3: '2,5' in column 'x' does not fit the decimal point"),
         (b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1", "an old or password-protected Excel file"),
         (bytes(range(256)), "is not text"),
-        (gzip.compress(CLEAN.encode())[:-12], "is a damaged gzip file"),
+        (gzip.compress(CLEAN.encode(), mtime=0)[:-12], "is a damaged gzip file"),
         ("1," * 3000 + "1\n", "give one point per row"),
     ],
     ids=lambda value: repr(value)[:30],
