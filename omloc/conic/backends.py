@@ -69,10 +69,10 @@ def _dense_entries(program: BlockProgram) -> int:
 
 def _solve_promptly(name: str, program: BlockProgram, gap: float, budget: Budget) -> Solution:
     """Solvers look at the budget once per iteration. One stuck in a long step is left to end by itself."""
+    called = time.perf_counter()
     if name == "clarabel" and _dense_entries(program) > _MOST_IN_PROCESS:
-        started = time.perf_counter()
         solution = solve_apart(BACKENDS[name], program, gap, budget, _GRACE_SECONDS)
-        return replace(solution, seconds=time.perf_counter() - started)
+        return replace(solution, seconds=time.perf_counter() - called)
     answer: Future[Solution] = Future()
 
     def work() -> None:
@@ -92,4 +92,4 @@ def _solve_promptly(name: str, program: BlockProgram, gap: float, budget: Budget
     worker.start()
     budget.wait_for(worker)
     worker.join(_GRACE_SECONDS)
-    return answer.result() if answer.done() else Solution(Stop.LIMIT)
+    return answer.result() if answer.done() else Solution(Stop.LIMIT, seconds=time.perf_counter() - called)

@@ -32,13 +32,11 @@ def solve(program: BlockProgram, gap: float, budget: Budget) -> Solution:
             [clarabel.NonnegativeConeT(count)] if size == 1 else [clarabel.PSDTriangleConeT(size)] * count
         )
 
-    times: list[float] = []
+    must_stop = budget.pacer()
 
     def watch(info: Any) -> bool:
         budget.report("clarabel", info.iterations, info.gap_rel)
-        times.append(budget.elapsed)
-        # An iteration that would be cut off loses all, so it is not begun.
-        return budget.spent or (len(times) > 1 and budget.remaining < times[-1] - times[-2])
+        return must_stop()
 
     no_squares = csc_matrix((program.moments, program.moments))
     data = no_squares, stacked.cost, stacked.matrix(-factors), stacked.constants * factors

@@ -52,6 +52,16 @@ class Budget:
         if self.progress is not None:
             self.progress(Progress(stage, steps, gap))
 
+    def pacer(self) -> Callable[[], bool]:
+        """Call it once per step: true if the budget is spent, or a step like the last would overrun it."""
+        times: list[float] = []
+
+        def must_stop() -> bool:
+            times.append(self.elapsed)
+            return self.spent or (len(times) > 1 and self.remaining < times[-1] - times[-2])
+
+        return must_stop
+
     def wait_for(self, worker: threading.Thread) -> None:
         """Until it ends, or the budget is spent."""
         while worker.is_alive() and not self.spent:

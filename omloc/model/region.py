@@ -45,10 +45,6 @@ class Region:
     upper: Floats
     constraints: tuple[Constraint, ...] = ()
 
-    @classmethod
-    def everywhere(cls, dimension: int) -> "Region":
-        return cls(np.full(dimension, -np.inf), np.full(dimension, np.inf))
-
     @property
     def dimension(self) -> int:
         return len(self.lower)

@@ -7,12 +7,6 @@ from omloc.relaxation.lifted import Cliques, Lifted
 from omloc.relaxation.moments import basis_degree, inequalities_of
 
 
-def printed_rows(n: int, shared: int, local: int, order: int) -> int:
-    """The paper's #Rows, for n cliques of `shared` + `local` variables."""
-    common = comb(shared + 2 * order, shared)
-    return common - 1 + n * (comb(shared + local + 2 * order, 2 * order) - common)
-
-
 def predict(lifted: Lifted) -> list[FamilyShape]:
     return [_shape(cliques) for cliques in lifted.families]
 

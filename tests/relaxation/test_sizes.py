@@ -1,8 +1,9 @@
+from math import comb
+
 import pytest
 
 import omloc
 from omloc.relaxation.moments import build
-from omloc.relaxation.shapes import printed_rows
 from tests.reference import FIVE, NAMED, uniform
 from tests.relaxation.plans import plan_of
 
@@ -28,6 +29,12 @@ PRINTED = {
     ("trimmed", 2, 2): (1784, 87534),
     ("trimmed", 3, 2): (2669, 130069),
 }
+
+
+def printed_rows(n, shared, local, order):
+    """The paper's #Rows, for n cliques of `shared` + `local` variables."""
+    common = comb(shared + 2 * order, shared)
+    return common - 1 + n * (comb(shared + local + 2 * order, 2 * order) - common)
 
 
 @pytest.mark.parametrize("name, d, order", PRINTED)

@@ -55,7 +55,7 @@ def solve(program: BlockProgram, gap: float, budget: Budget) -> Solution:
 
 
 def _iterate(system: System, best: _Best, gap: float, budget: Budget) -> Stop:
-    program, idle = system.program, 0
+    program, idle, must_stop = system.program, 0, budget.pacer()
     highest = max(sum(float(np.abs(family.cost.values).sum()) for family in program.families), 1.0)
     while best.iterations < _MOST_ITERATIONS:
         now = system.measure()
@@ -69,7 +69,7 @@ def _iterate(system: System, best: _Best, gap: float, budget: Budget) -> Stop:
         budget.report("arrow", best.iterations, error / max(abs(program.offset + now.value), 1e-300))
         if best.bound > 2 * highest:  # No moments within [-1, 1] could cost this much.
             return Stop.INFEASIBLE
-        if error <= gap or budget.spent:
+        if error <= gap or must_stop():
             return Stop.CONVERGED if error <= gap else Stop.LIMIT
         patience = _PATIENCE_NEAR if best.error <= _USABLE * highest else _PATIENCE_FAR
         if idle >= patience or not system.factorise() or not _step(system, now, gap):
