@@ -23,6 +23,8 @@ if TYPE_CHECKING:
 AFFORDABLE = {"points": 2000, "dimensions": 60, "steps in lambda": 150}
 AFFORDABLE_WORK = 1.5e10
 """Multiplications per iteration: a few times those of the largest relaxation in the paper's tables."""
+HIGH_ORDER_WORK = 3e9
+"""The same above order 2, where the gain is seldom worth the wait."""
 CHECKING_WORK = 3e8
 """The same where the search has closed the gap, so that the relaxation is only a second opinion."""
 
@@ -93,16 +95,11 @@ class Engines:
 
         if self.presolves and self.finding is None:
             self._search(self.problem.dimension > _FEW_DIMENSIONS, locate=True)
-        cutoff = (
-            self.best.value
-            if self.best.point is not None
-            else rough_incumbent(self.problem, self.start).value
-        )
+        known = self.best if self.best.point is not None else rough_incumbent(self.problem, self.start)
         box = self.finding.box if self.finding is not None else None
         problem = self.problem if box is None else self.problem.within(*box)
-        return Plan.of(
-            problem, self.settings.formulation or "tight", self.settings.order, box is not None, cutoff
-        )
+        formulation = self.settings.formulation or "tight"
+        return Plan.of(problem, formulation, self.settings.order, box is not None, known.value)
 
     def _may_relax(self) -> bool:
         if self.settings.method == "direct":
@@ -110,13 +107,9 @@ class Engines:
         if self.problem.on_sphere:
             self.notes.append("relaxation skipped: great-circle distances are not polynomial")
             return False
-        objective = self.problem.objective
-        steps = (
-            len(objective.lambdas.values)
-            if isinstance(objective, OrderedMedian) and not self.presolves
-            else 0
-        )
-        counts = {"points": self.problem.n, "dimensions": self.problem.dimension, "steps in lambda": steps}
+        counts = {"points": self.problem.n, "dimensions": self.problem.dimension, "steps in lambda": 0}
+        if isinstance(self.problem.objective, OrderedMedian) and not self.presolves:
+            counts["steps in lambda"] = len(self.problem.objective.lambdas.values)
         for what, most in AFFORDABLE.items():
             if counts[what] > most and not self.settings.asks_for_relaxation:
                 self.notes.append(f"relaxation skipped: more than {most} {what}; name an order to solve it")
@@ -134,20 +127,23 @@ class Engines:
         self.best.prove(self.finding.bound)
         self.candidates += self.finding.ties
 
+    def _affords(self, plan: "Plan") -> bool:
+        if self.closed and (plan.presolved or self.problem.is_convex):
+            return plan.work <= CHECKING_WORK
+        return plan.work <= (AFFORDABLE_WORK if plan.order <= 2 else HIGH_ORDER_WORK)
+
     def _relax(self) -> None:
         settings, plan = self.settings, self.first_plan()
-        checking = self.closed and (plan.presolved or self.problem.is_convex)
-        affordable = CHECKING_WORK if checking else AFFORDABLE_WORK
-        if plan.work > affordable and not settings.asks_for_relaxation:
+        if not (settings.asks_for_relaxation or self._affords(plan)):
             self.notes.append(
-                "relaxation skipped: its predicted size is not affordable; name an order to solve it"
+                "relaxation skipped: its predicted size is too large; name an order to solve it"
             )
             return
         if self.budget.spent and self.finding is not None:
             self.notes.append("relaxation skipped: no time was left")
             return
         while not self._solve(plan) and settings.order is None and settings.formulation != "paper":
-            if self.budget.spent or (plan := plan.raised()).work > affordable:
+            if self.budget.spent or not self._affords(plan := plan.raised()):
                 return
             try:
                 plan.that_fit([settings.solver if settings.solver not in (None, "auto") else "arrow"])
@@ -156,46 +152,37 @@ class Engines:
 
     def _solve(self, plan: "Plan") -> bool:
         """True if a higher order has nothing to add."""
-        problem, best, tol = self.problem, self.best, self.settings.tol
-        searched_to_the_end = self.closed
+        problem, best, tol, decisive = self.problem, self.best, self.settings.tol, not self.closed
         known = min(best.value, plan.cutoff)
         unit = problem.gap_unit(known if np.isfinite(known) else 0.0)
-        solved = plan.solve(
-            self.settings.solver or "auto", tol * unit / 8, not self.closed, self.budget, self.notes.append
-        )
+        solver = self.settings.solver or "auto"
+        solved = plan.solve(solver, tol * unit / 8, decisive, self.budget, self.notes.append)
         self._take_points(solved)
-        bound = (
-            min(solved.bound, self.finding.bound_outside) if self.finding and plan.presolved else solved.bound
-        )
+        bound = solved.bound
+        if self.finding is not None and plan.presolved:
+            bound = min(bound, self.finding.bound_outside)
         if bound > best.value + _CLOSE_ENOUGH * unit:
             self.warnings.append("the relaxation's bound contradicts a feasible point, and is not used")
             return True
         if bound >= self.relaxation_bound:
             self.solved, self.relaxation_bound = solved, bound
         best.prove(min(bound, best.value))
-        if (
-            solved.value is None
-            or solved.stop == "limit"
-            or plan.lifted.exact_at_first_order
-            or plan.presolved
-        ):
+        if solved.value is None or solved.stop == "limit" or (decisive and self.closed):
             return True
-        within_noise = best.value - solved.value <= min(
-            4 * abs(solved.value - solved.bound), _CLOSE_ENOUGH * unit
-        )
-        return within_noise or problem.gap(best.value, bound) <= (
-            max(tol, _CLOSE_ENOUGH) if searched_to_the_end else tol
-        )
+        noise = min(4 * abs(solved.value - solved.bound), _CLOSE_ENOUGH * unit)
+        if best.value - solved.value <= noise:
+            # The accuracy was set from a guess of the objective, which may have been far too large.
+            return self._solve(plan) if decisive and problem.gap_unit(best.value) < unit / 4 else True
+        confirmed = not decisive and problem.gap(best.value, bound) <= max(tol, _CLOSE_ENOUGH)
+        return confirmed or plan.presolved or plan.lifted.exact_at_first_order
 
     def _take_points(self, solved: "Solved") -> None:
         if solved.extraction is None or self.closed:
             return
         size = float((self.problem.region.upper - self.problem.region.lower).max())
-        radius = size * (0.01 if solved.extraction.flat else 0.1)
-        # On a convex problem the mean of optima is one.
-        points = solved.extraction.points[
-            : 1 if solved.plan.lifted.exact_at_first_order and not solved.extraction.flat else None
-        ]
+        points, radius = solved.extraction.points, size * (0.01 if solved.extraction.flat else 0.1)
+        if solved.plan.lifted.exact_at_first_order:
+            points = points[:1]  # On a convex problem even the mean of optima is one.
         for found in polish_all(self.problem, points, radius, self.budget):
             if found.point is not None:
                 self.candidates.append(found.point)

@@ -10,7 +10,7 @@ import pytest
 
 import omloc
 from omloc.conic import costs
-from omloc.engines import AFFORDABLE_WORK
+from omloc.engines import AFFORDABLE_WORK, HIGH_ORDER_WORK
 from omloc.model.result import Result
 from omloc.relaxation.plan import Plan
 from tests.reference import FIVE, objective, uniform
@@ -39,11 +39,8 @@ def test_a_skipped_relaxation_says_why():
 
 
 def test_the_largest_of_the_papers_relaxations_are_affordable():
-    for name, n, order in (("trimmed", 500, 2), ("weber", 1000, 3)):
-        assert (
-            Plan.of(inner_problem(uniform(n, 3), **FIVE[name]), "paper", order, False, 1.0).work
-            <= AFFORDABLE_WORK
-        )
+    for name, n, order, most in (("trimmed", 500, 2, AFFORDABLE_WORK), ("weber", 1000, 3, HIGH_ORDER_WORK)):
+        assert Plan.of(inner_problem(uniform(n, 3), **FIVE[name]), "paper", order, False, 1.0).work <= most
 
 
 @pytest.mark.parametrize("options", [{"order": 40}, {"formulation": "paper", "norm": "1.234"}])
