@@ -61,7 +61,7 @@ class _Reader:
             return None
         values, limits = found[0], self.limits
         if len(set(limits)) == 1:
-            sound = limits[0][0] <= values.min() and values.max() <= limits[0][1]
+            sound = bool(limits[0][0] <= values.min() and values.max() <= limits[0][1])
         else:
             sound = all(lo <= c.min() and c.max() <= hi for c, (lo, hi) in zip(values.T, limits, strict=True))
         return found if sound else None

@@ -8,6 +8,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
+from typing import cast
 
 import numpy as np
 
@@ -124,7 +125,7 @@ class Polynomial:
     def __call__(self, points: Floats) -> Floats:
         """(..., variables) -> (...)."""
         if points.ndim == 1:
-            return self._flat.terms_at(points).sum()
+            return cast(Floats, self._flat.terms_at(points).sum())
         total = np.zeros(points.shape[:-1])
         for coefficient, powers in self._powers:
             term: Floats | float = coefficient

@@ -91,7 +91,7 @@ def _least_fall(form: Polynomial, used: list[int], dimension: int) -> float:
         if (middle > -1e-9).any():
             return 0.0
         proved = high < middle / 4
-        fall = min(fall, -high[proved].max(initial=-np.inf))
+        fall = min(fall, -float(high[proved].max(initial=-np.inf)))
         lower, upper = halve(lower[~proved], upper[~proved])
     return 0.0 if len(lower) else float(fall)
 

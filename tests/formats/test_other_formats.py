@@ -118,7 +118,7 @@ def test_npy_columns_go_by_position(read):
         (collection(feature([1, 2], w=1), feature([1, 2])), "feature 2: column 'w' is empty"),
         (collection(), "has no points"),
         (GEOJSON.encode("cp1252"), "line 1: not utf-8 text"),
-        ('{"type": "Point",\n}', "line 2: not valid JSON"),
+        ('{"type": "Point",\n x}', "line 2: not valid JSON"),
         ('{"a": 1}', "is not GeoJSON"),
         ("[" * 100_000, "nested too deeply"),
         (TSP.replace("DIMENSION: 2", "DIMENSION: 3"), "states DIMENSION 3 but lists 2 nodes"),

@@ -42,7 +42,7 @@ def descend(oracle: Oracle, start: Floats, best: Incumbent, goal: float, budget:
         lower = there.value <= here.value * (1 + 1e-15)
         steeper = np.linalg.norm(there.slope) > 0.7 * np.linalg.norm(here.slope)
         here, shortening = (there, 1.0) if lower else (here, shortening / 2)
-        failures += steeper or not lower
+        failures += bool(steeper or not lower)
         anchor = np.array(problem.points[here.nearest])
         if (steeper or not lower) and here.nearest not in anchors:
             anchors.add(here.nearest)
