@@ -17,7 +17,7 @@ from omloc.conic.stacked import Stacked
 
 
 def sdpa(program: BlockProgram, tolerance: float, threads: int) -> tuple[float, float]:
-    """Seconds and value. SDPA is given the sum-of-squares form, which is its own standard form."""
+    """Seconds, and the value or NaN if it gave up. The sum-of-squares form is its own standard form."""
     import sdpap
 
     stacked = Stacked.of(program)
@@ -39,8 +39,9 @@ def sdpa(program: BlockProgram, tolerance: float, threads: int) -> tuple[float, 
     with contextlib.redirect_stdout(io.StringIO()), warnings.catch_warnings(action="ignore"):
         problem = matrix, stacked.cost, spread.T @ stacked.constants, cone, sdpap.SymCone(f=len(stacked.cost))
         answer = sdpap.solve(*problem, options)
+    converged = answer[2]["dualityGap"] < 1e-3
     # Wall time in the solver, without the wrapper's conversions and checks.
-    return answer[3]["sdpa"], program.offset - answer[4]["dualObj"]
+    return answer[3]["sdpa"], program.offset - answer[4]["dualObj"] if converged else np.nan
 
 
 def cvxpy_clarabel(points: np.ndarray, name: str) -> tuple[float, float]:

@@ -71,18 +71,15 @@ def solvers(plot: Path | None = None) -> Table:
     for name in FIVE:
         for n in SIZES:
             size = _solve(name, n, "arrow", 1.0)[1]
-            seconds, shown, differences, cap = [], [], [], PEER_CAP_SECONDS
-            for solver in SOLVERS:
-                run = isolated(_solve, name, n, solver, size, cap=cap)
-                seconds.append(cap if run is None else run[0][0])
-                shown.append(f"> {cap:.0f}" if run is None else seconds[-1])
-                if solver != "arrow":
-                    differences.append(np.nan if run is None else disagreement(run[0][1], size))
-                    cap = min(cap, 1.2 * seconds[-1] + 40)  # Only the faster peer counts.
-            times[name, n] = [value if isinstance(value, float) else np.nan for value in shown]
+            runs = [isolated(_solve, name, n, solver, size, cap=PEER_CAP_SECONDS) for solver in SOLVERS]
+            seconds = times[name, n] = [PEER_CAP_SECONDS if run is None else run[0][0] for run in runs]
+            differences = [np.nan if run is None else disagreement(run[0][1], size) for run in runs[1:]]
+            shown = [value if run else "stopped" for run, value in zip(runs, seconds, strict=True)]
             ratio, build = min(seconds[1:]) / seconds[0], 100 * _build_seconds(name, n) / seconds[1]
             agree = not any(difference > 1e-5 for difference in differences)
-            cells = ("-" if np.isnan(difference) else f"{difference:.0e}" for difference in differences)
+            cells = (
+                "no answer" if np.isnan(difference) else f"{difference:.0e}" for difference in differences
+            )
             table.add(name, n, *shown, ratio, *cells, build, met=ratio >= 10 and agree and build < 20)
     if plot is not None:
         _plot(times, plot)
