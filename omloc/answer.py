@@ -59,8 +59,7 @@ class Translation:
         if best.point is not None:
             location = self.position(best.point)
             rounded = self.frame.inward(np.array(location))
-            distances = engines.problem.distances(rounded)
-            value = float(engines.problem.objective.value(distances, engines.problem.weights, rounded))
+            value = engines.problem.value(rounded)
             bound = min(bound, value)
             if engines.problem.gap(value, best.value) > engines.settings.tol:
                 warnings.append(

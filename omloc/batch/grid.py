@@ -9,11 +9,11 @@ from omloc.batch.config import GENERATOR_KEYS, MOST_JOBS, NAMED_KEYS, Axis, Choi
 from omloc.formats.read_options import READ_KEYS
 from omloc.formats.spec import Options
 from omloc.model.catalogue import PROBLEM_OPTIONS
+from omloc.model.choices import RELAXATION_OPTIONS
 from omloc.model.errors import InputError
 
 INSTANCE_KEYS = ("points", *GENERATOR_KEYS, "weights", *READ_KEYS)
 PARAMETER_KEYS = tuple(dict.fromkeys(key for keys in PROBLEM_OPTIONS.values() for key in keys))
-_RELAXATION_KEYS = ("formulation", "order", "solver")
 _DECIDING_KEYS = (*NAMED_KEYS, "method")
 """Their values decide which other keys apply."""
 
@@ -85,7 +85,7 @@ def _inapplicable(layer: Layer, label: str) -> dict[str, str]:
             owners = " or ".join(name for name, keys in PROBLEM_OPTIONS.items() if key in keys)
             hint = "; generated points take dim" if key == "dimension" else ""
             reasons[key] = f"no job takes {shown}, which belongs to problem {owners}{hint}"
-        elif key in _RELAXATION_KEYS and _only(layer, "method") == "direct":
+        elif key in RELAXATION_OPTIONS and _only(layer, "method") == "direct":
             reasons[key] = f"no job takes {shown}: method direct builds no relaxation"
         elif key in INSTANCE_KEYS and problem == "general":
             reasons[key] = f"no job takes {shown}: problem general has no points"

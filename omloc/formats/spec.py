@@ -9,6 +9,7 @@ from typing import Any
 from omloc.formats.read_options import READ_KEYS, ReadOptions
 from omloc.formats.source import STDIN
 from omloc.model.catalogue import PROBLEM_OPTIONS
+from omloc.model.choices import RELAXATION_OPTIONS
 from omloc.model.errors import InputError, quoted, unknown_name
 from omloc.model.settings import Settings, canonical, option_names
 
@@ -22,7 +23,6 @@ DATA_KEYS = ("points", "weights")
 OUTPUT_KEYS = ("format", "output", "plot", "assignments")
 VECTOR_KEYS = ("lambda_", "attraction", "weights")
 _OWN_KEYS = (*DATA_KEYS, *READ_KEYS, *OUTPUT_KEYS)
-_RELAXATION_KEYS = ("formulation", "order", "solver")
 _NUMBER_LIST = re.compile(r"[-+0-9eE.,/\s]*")
 _FILE_NAME = re.compile(r".*\.[A-Za-z]{2,7}")
 
@@ -102,7 +102,7 @@ def merged(base: Options, override: Options) -> Options:
         old, new = (_problem_options(options) for options in (base, override))
         void |= old - new
     if str(override.get("method")).strip().lower() == "direct":
-        void |= set(_RELAXATION_KEYS)
+        void |= set(RELAXATION_OPTIONS)
     if "points" in override and "points" in base or "weight" in override:
         void.add("weights")
     if "output" in override:

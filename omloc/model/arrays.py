@@ -10,3 +10,5 @@ Ints = NDArray[np.integer[Any]]
 Bools = NDArray[np.bool_]
 
 EPS = float(np.finfo(np.float64).eps)
+ROUNDING = 16 * EPS
+"""What a bound gives up for rounding, as a share of the sizes of its terms."""

@@ -6,3 +6,5 @@ METHODS = ("auto", "sdp", "direct")
 FORMULATIONS = ("tight", "paper")
 SOLVERS = ("auto", "mosek", "clarabel", "arrow")
 METRICS = ("planar", "greatcircle")
+RELAXATION_OPTIONS = ("formulation", "order", "solver")
+"""Naming any of these asks for the relaxation."""

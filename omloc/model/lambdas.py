@@ -54,10 +54,15 @@ class Lambda:
         """(n,), largest distance first."""
         return np.repeat(self.values, self.lengths)
 
+    @cached_property
+    def drops(self) -> Floats:
+        """By how much each run is above the next; the last is followed by zero."""
+        return self.values - np.append(self.values[1:], 0.0)
+
     @property
     def steps(self) -> tuple[Ints, Floats]:
         """(k, delta) such that the ordered sum is sum_j delta_j S_{k_j}, S_k the sum of the k largest."""
-        deltas = self.values - np.append(self.values[1:], 0.0)
+        deltas = self.drops
         return self.ends[deltas != 0], deltas[deltas != 0]
 
     @property
@@ -75,7 +80,7 @@ class Lambda:
 
     def split(self) -> tuple["Lambda", "Lambda"]:
         """Non-increasing, non-negative (plus, minus) with self = plus - minus: convex minus convex."""
-        deltas = self.values - np.append(self.values[1:], 0.0)
+        deltas = self.drops
         plus, minus = (np.cumsum(np.maximum(sign * deltas, 0)[::-1])[::-1] for sign in (1, -1))
         return Lambda.from_runs(plus, self.lengths), Lambda.from_runs(minus, self.lengths)
 
@@ -86,7 +91,7 @@ class Lambda:
             np.put_along_axis(assigned, np.argsort(values, axis=-1), self.dense[::-1], axis=-1)
             return assigned
         assigned = np.full(values.shape, self.values[-1])
-        for k, delta in zip(self.ends[:-1], self.values[:-1] - self.values[1:], strict=True):
+        for k, delta in zip(self.ends[:-1], self.drops[:-1], strict=True):
             threshold = kth_largest(values, k)
             top = values >= threshold
             if np.count_nonzero(top) == k * threshold.size:

@@ -84,7 +84,7 @@ class Settings:
 
     @property
     def asks_for_relaxation(self) -> bool:
-        named = (self.formulation, self.order, self.solver)
+        named = (getattr(self, name) for name in choices.RELAXATION_OPTIONS)
         return self.method == "sdp" or any(value is not None for value in named)
 
     @classmethod

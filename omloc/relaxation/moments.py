@@ -59,10 +59,9 @@ def build(lifted: Lifted, reduce: bool = True) -> Relaxation:
     couplings = coupling_monomials(lifted)
     families = [_FamilyBuilder(cliques, shared, reduce).family(couplings) for cliques in lifted.families]
     costs = [family.cost for family in families]
-    scale = max(
-        float(np.abs(cost.values[:, cost.slots > 0]).max(initial=0)) for cost in costs[len(costs) > 1 :]
-    )
-    scale = scale or max(float(np.abs(costs[0].values[:, costs[0].slots > 0]).max(initial=0)), 0) or 1.0
+    root, *others = (float(np.abs(cost.values[:, cost.slots > 0]).max(initial=0)) for cost in costs)
+    # The root's k t is as large as k cliques together, so it sets the unit only where they cost nothing.
+    scale = max(others, default=0.0) or root or 1.0
     program = BlockProgram(
         len(shared),
         tuple(_finished(family, len(shared), scale) for family in families),

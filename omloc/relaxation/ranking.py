@@ -64,7 +64,7 @@ class Ranking:
         if as_kcentrum and lambdas.values[-1] > 0:
             self.last += 1
         self._values = np.append(lambdas.values, 0.0)
-        deltas = -np.diff(self._values)
+        deltas = lambdas.drops
         many = int(np.count_nonzero(deltas[:-1] > 0)) > _MOST_FULL_STEPS
         self._linear = not self._program.printed and (self._program.order == 1 or many)
         self._steps: dict[int, _Step] = {}

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from omloc.model.arrays import Floats
+from omloc.model.arrays import ROUNDING, Floats
 from omloc.model.polynomial import Polynomial
 from omloc.model.region import Region
 from omloc.search.branching.game import Game
-from omloc.search.branching.landscape import ROUNDING, Cells, Landscape, unit_vertices
+from omloc.search.branching.landscape import Cells, Landscape, unit_vertices
 
 
 def bound_cells(landscape: Landscape, cells: Cells, threshold: float) -> tuple[Floats, Floats, Floats]:

@@ -8,13 +8,12 @@ from itertools import product
 
 import numpy as np
 
-from omloc.model.arrays import EPS, Bools, Floats, Ints
+from omloc.model.arrays import Bools, Floats, Ints
 from omloc.model.boxes import cut
 from omloc.model.problem import Problem
 from omloc.search.cloud import Cloud
 
 MOST_CORNER_DIMENSIONS = 6
-ROUNDING = 16 * EPS
 
 
 @cache

@@ -5,11 +5,11 @@ from functools import cached_property
 
 import numpy as np
 
-from omloc.model.arrays import Bools, Floats, Ints
+from omloc.model.arrays import ROUNDING, Bools, Floats, Ints
 from omloc.model.lambdas import Lambda, kth_largest
 from omloc.model.objectives import OrderedMedian
 from omloc.model.problem import Problem
-from omloc.search.branching.landscape import ROUNDING, Cells, Landscape, Minorants
+from omloc.search.branching.landscape import Cells, Landscape, Minorants
 from omloc.search.branching.taylor import THIRD_ORDER, TaylorSum
 from omloc.search.cloud import Cloud
 

@@ -10,11 +10,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from omloc.model import sphere
-from omloc.model.arrays import EPS, Floats, Ints
+from omloc.model.arrays import EPS, ROUNDING, Floats, Ints
 from omloc.model.lambdas import Lambda
 from omloc.model.objectives import OrderedMedian
 from omloc.model.problem import Problem
-from omloc.search.branching.landscape import ROUNDING, Cells, Landscape, Minorants, unit_vertices
+from omloc.search.branching.landscape import Cells, Landscape, Minorants, unit_vertices
 from omloc.search.branching.ordered import assured, drifting_floor, interval_floor
 
 _ANGLE_ERROR = 4 * EPS

@@ -8,9 +8,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from omloc.model.arrays import Floats, Ints
+from omloc.model.arrays import ROUNDING, Floats, Ints
 from omloc.model.objectives import Huff, Obnoxious, PointSum, TermSum, Variance
-from omloc.search.branching.landscape import ROUNDING, Cells, Landscape, Minorants
+from omloc.search.branching.landscape import Cells, Landscape, Minorants
 from omloc.search.cloud import Cloud
 from omloc.search.slopes import by_distance
 

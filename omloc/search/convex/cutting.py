@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from omloc.model.arrays import Floats
+from omloc.model.arrays import ROUNDING, Floats
 from omloc.model.budget import Budget
 from omloc.model.region import Region
-from omloc.search.convex.tangents import ROUNDING, Oracle, Tangent
+from omloc.search.convex.tangents import Oracle, Tangent
 from omloc.search.ellipsoid import Ellipsoid
 from omloc.search.feasibility import project, tangent_basis
 from omloc.search.incumbent import Incumbent

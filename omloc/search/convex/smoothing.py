@@ -8,10 +8,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from omloc.model.arrays import Floats
+from omloc.model.arrays import ROUNDING, Floats
 from omloc.model.budget import Budget
 from omloc.model.norms import Norm
-from omloc.search.convex.tangents import ROUNDING, Oracle, least_over_box
+from omloc.search.convex.tangents import Oracle, least_over_box
 from omloc.search.incumbent import Incumbent
 
 MOST_STEPS = 16

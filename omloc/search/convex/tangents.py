@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from omloc.model.arrays import EPS, Floats
+from omloc.model.arrays import ROUNDING, Floats
 from omloc.model.objectives import OrderedMedian
 from omloc.model.problem import Problem
 from omloc.model.region import Region
@@ -13,8 +13,6 @@ from omloc.search.cloud import Cloud
 _CHUNK_VALUES = 2**16
 _TRUST = 2e-3
 """The radius, as a share of the spread, within which `Tangent.curvature` holds."""
-
-ROUNDING = 16 * EPS
 
 
 def least_over_box(region: Region, x: Floats, slope: Floats) -> float:
