@@ -9,9 +9,9 @@ import numpy as np
 
 from benchmarks import batch_throughput
 from benchmarks.harness import FIVE, Table, timed
-from omloc.formats.points import read_points
-from omloc.formats.read_options import ReadOptions
 from omloc.model.generate import random_points
+from omloc.reading.points import read_points
+from omloc.reading.read_options import ReadOptions
 
 _OMLOC = str(Path(sys.executable).with_name("omloc"))
 

@@ -18,7 +18,7 @@ from omloc.model.generate import random_points
 from omloc.model.settings import Settings
 from omloc.relaxation.moments import Relaxation
 from omloc.relaxation.plan import Plan
-from omloc.search.extent import enclose
+from omloc.search.enclosure.extent import enclose
 
 TOLERANCE = 1e-7
 SIZES = (100, 500)

@@ -7,8 +7,6 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from omloc.answer import Translation
-from omloc.engines import Engines
 from omloc.model.budget import Budget, Progress, usable_cores
 from omloc.model.catalogue import Parameters, build_problem
 from omloc.model.demand import Demand
@@ -19,7 +17,9 @@ from omloc.model.objectives import Obnoxious
 from omloc.model.problem import Problem
 from omloc.model.result import Evaluation, RegionKind, RelaxationReport, Result, Status
 from omloc.model.settings import Settings
-from omloc.search.extent import Extent, enclose
+from omloc.search.enclosure.extent import Extent, enclose
+from omloc.solving.engines import Engines
+from omloc.solving.statement import Translation
 
 if TYPE_CHECKING:
     from omloc.conic.program import BlockProgram

@@ -11,7 +11,7 @@ from typing import Any
 
 from omloc.batch.pools import WAIT_SECONDS
 from omloc.batch.processes import Solvers
-from omloc.batch.records import Failure, Outcome
+from omloc.batch.stored import Failure, Outcome
 from omloc.batch.task import Task
 from omloc.model.errors import InputError, quoted
 

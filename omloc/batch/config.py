@@ -10,14 +10,14 @@ from pathlib import Path
 from typing import Any
 
 from omloc.batch.resources import RESOURCE_KEYS, Resources, resource_value
-from omloc.formats.read_options import READ_KEYS
-from omloc.formats.safe_yaml import Section, load_yaml
-from omloc.formats.source import STDIN
-from omloc.formats.spec import DATA_KEYS, OUTPUT_KEYS, VECTOR_KEYS, normalised
 from omloc.model.errors import InputError, quoted, unknown_name
 from omloc.model.generate import DISTRIBUTIONS
 from omloc.model.numbers import whole
 from omloc.model.settings import canonical, option_names
+from omloc.reading.read_options import READ_KEYS
+from omloc.reading.safe_yaml import Section, load_yaml
+from omloc.reading.source import STDIN
+from omloc.reading.spec import DATA_KEYS, OUTPUT_KEYS, VECTOR_KEYS, normalised
 
 MOST_JOBS = 100_000
 GENERATOR_KEYS = ("n", "dim", "distribution", "seed")

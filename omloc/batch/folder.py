@@ -10,9 +10,9 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
 
-from omloc.batch.records import FORMAT_VERSION, Entry, Record
-from omloc.formats.atomic import write_text
+from omloc.batch.stored import FORMAT_VERSION, Entry, Record
 from omloc.model.errors import InputError
+from omloc.writing.atomic import write_text
 
 _DRAFTS = ".omloc-*.json"
 """As `write_text` names them."""

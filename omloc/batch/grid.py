@@ -6,11 +6,11 @@ from itertools import product
 from typing import Any
 
 from omloc.batch.config import GENERATOR_KEYS, MOST_JOBS, NAMED_KEYS, Axis, Choice, Config, Layer
-from omloc.formats.read_options import READ_KEYS
-from omloc.formats.spec import Options
 from omloc.model.catalogue import PROBLEM_OPTIONS
 from omloc.model.choices import RELAXATION_OPTIONS
 from omloc.model.errors import InputError
+from omloc.reading.read_options import READ_KEYS
+from omloc.reading.spec import Options
 
 INSTANCE_KEYS = ("points", *GENERATOR_KEYS, "weights", *READ_KEYS)
 PARAMETER_KEYS = tuple(dict.fromkeys(key for keys in PROBLEM_OPTIONS.values() for key in keys))

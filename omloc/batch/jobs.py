@@ -9,15 +9,15 @@ from typing import Any
 from omloc.batch.config import GENERATOR_KEYS, MOST_JOBS, Config, naming
 from omloc.batch.grid import INSTANCE_KEYS, combinations, too_many
 from omloc.batch.keys import canonical_settings, data_digest, digest
-from omloc.batch.records import Entry, Series
-from omloc.formats.job import Job as Loaded
-from omloc.formats.job import load_job
-from omloc.formats.spec import Options
+from omloc.batch.stored import Entry, Series
 from omloc.model.catalogue import build_problem
 from omloc.model.demand import Demand
 from omloc.model.errors import InputError, quoted
 from omloc.model.generate import random_points
 from omloc.model.settings import Settings
+from omloc.reading.solve_input import Job as Loaded
+from omloc.reading.solve_input import load_job
+from omloc.reading.spec import Options
 
 _GENERATOR_DEFAULTS: Options = {"dim": 2, "seed": 0, "distribution": "uniform"}
 _ENGINE_KEYS = ("method", "formulation", "order", "solver", "presolve", "tol", "time_limit")

@@ -16,7 +16,7 @@ from omloc.model.demand import Demand
 from omloc.model.errors import InputError
 from omloc.model.numbers import items, real
 from omloc.model.problem import Problem
-from omloc.model.region_options import entries
+from omloc.model.regions.from_options import entries
 from omloc.model.settings import Settings
 
 _DIGITS = 24

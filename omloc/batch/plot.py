@@ -11,9 +11,9 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import FixedLocator, LogLocator, NullFormatter
 
 from omloc.batch.summary import Table
-from omloc.formats.plot.figure import saved
-from omloc.formats.wording import shortened
 from omloc.model.errors import InputError
+from omloc.writing.plot.figure import saved
+from omloc.writing.wording import shortened
 
 _MOST_PANELS = 36
 _MOST_LINES = 40

@@ -5,7 +5,7 @@ from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from typing import Protocol
 
 from omloc.batch.processes import Solvers
-from omloc.batch.records import Outcome
+from omloc.batch.stored import Outcome
 from omloc.batch.task import Task
 
 WAIT_SECONDS = 0.05

@@ -18,7 +18,7 @@ from queue import Empty, SimpleQueue
 
 import psutil
 
-from omloc.batch.records import Failure, Outcome
+from omloc.batch.stored import Failure, Outcome
 from omloc.batch.task import Finished, Started, Task, versions
 
 _THREAD_VARIABLES = (

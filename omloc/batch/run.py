@@ -15,8 +15,8 @@ from omloc.batch.folder import Folder
 from omloc.batch.jobs import Instances, Job, plan_jobs
 from omloc.batch.keys import digest
 from omloc.batch.pools import LocalPool, Pool
-from omloc.batch.records import PENDING, Failure, Outcome, Record, status_of
 from omloc.batch.resources import Resources, Shard, resource_value
+from omloc.batch.stored import PENDING, Failure, Outcome, Record, status_of
 from omloc.batch.task import Task
 from omloc.model.budget import usable_cores
 from omloc.model.errors import InputError

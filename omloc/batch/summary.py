@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from statistics import fmean
 
 from omloc.batch.folder import Batch
-from omloc.batch.records import PENDING, Failure, Record, Series, status_of
+from omloc.batch.stored import PENDING, Failure, Record, Series, status_of
 from omloc.model.result import Result, Status
 
 SHORTFALLS = (str(Status.LIMIT), *map(str, Failure), PENDING)

@@ -7,8 +7,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import asdict
 
 from omloc.batch.summary import SHORTFALLS, Row, Table
-from omloc.formats.layout import Block
-from omloc.formats.wording import inert, small, visible
+from omloc.writing.aligned_text import Block
+from omloc.writing.wording import inert, small, visible
 
 _HEADER = (
     "n",

@@ -7,8 +7,8 @@ from functools import cache
 from importlib import metadata
 
 from omloc import __version__
-from omloc.batch.records import Outcome
 from omloc.batch.resources import Resources
+from omloc.batch.stored import Outcome
 from omloc.model.demand import Demand
 from omloc.model.settings import Settings
 

@@ -13,7 +13,7 @@ from queue import SimpleQueue
 from typing import BinaryIO
 
 from omloc.api import solve, solve_demand
-from omloc.batch.records import Failure, Outcome
+from omloc.batch.stored import Failure, Outcome
 from omloc.batch.task import Finished, Started, Task, versions
 from omloc.model.errors import InputError, TooLargeError
 from omloc.model.settings import Settings

@@ -10,7 +10,7 @@ import click
 from omloc.cli.terminal import standard_output, tell
 
 if TYPE_CHECKING:
-    from omloc.batch.records import Record
+    from omloc.batch.stored import Record
 
 _Reporter = Callable[[int, int, "Record | None"], None]
 
@@ -38,7 +38,7 @@ def command(context: click.Context, config: str, output: str, **options: Any) ->
       omloc batch configs/paper.yaml -o runs/paper --shard 3/16 --memory-limit 8GB
     """
     from omloc.batch import run_batch
-    from omloc.formats.wording import counted
+    from omloc.writing.wording import counted
 
     with _bar() if sys.stderr.isatty() else _log() as progress:
         tally = run_batch(config, output, progress=progress, note=lambda text: tell("note", text), **options)
@@ -55,7 +55,7 @@ def command(context: click.Context, config: str, output: str, **options: Any) ->
 
 
 def _line(record: "Record") -> str:
-    from omloc.formats.wording import visible
+    from omloc.writing.wording import visible
 
     outcome = record.outcome
     detail = outcome.message if outcome.result is None else f"{outcome.result.seconds:.2f} s"

@@ -6,11 +6,11 @@ from omloc.cli.destination import text_output
 from omloc.cli.progress import status_line
 from omloc.cli.request import Request
 from omloc.cli.terminal import tell
-from omloc.formats import records, summary
-from omloc.formats.answer import Answer
-from omloc.formats.column_names import geographic_columns
-from omloc.formats.wording import shortened
+from omloc.model.column_names import geographic_columns
 from omloc.model.result import Evaluation
+from omloc.writing import plain_report, records
+from omloc.writing.answer import Answer
+from omloc.writing.wording import shortened
 
 _MOST_NAMED_GROUPS = 3
 
@@ -41,21 +41,21 @@ def _write_result(request: Request, answers: Sequence[Answer], evaluation: Evalu
             tell("note", "the GeoJSON holds the file's planar coordinates, not longitude and latitude")
         destination.write(records.json_text(records.feature_collection(answers, evaluation)))
     elif evaluation:
-        destination.show(summary.evaluation_blocks(evaluation, first))
+        destination.show(plain_report.evaluation_blocks(evaluation, first))
     else:
         destination.show(
-            summary.solve_blocks(first) if column is None else summary.group_blocks(answers, column)
+            plain_report.solve_blocks(first) if column is None else plain_report.group_blocks(answers, column)
         )
 
 
 def _write_files(request: Request, answers: Sequence[Answer], evaluation: Evaluation | None) -> None:
     if request.assignments is not None:
-        from omloc.formats.point_lists import write_assignments
+        from omloc.writing.point_lists import write_assignments
 
         with status_line("writing assignments"), text_output(request.assignments) as file:
             write_assignments(answers, file)
     if request.plot is not None:
-        from omloc.formats.plot import write_plot
+        from omloc.writing.plot import write_plot
 
         with status_line("drawing"):
             write_plot(answers, request.plot, evaluation.at if evaluation else None)

@@ -11,9 +11,9 @@ from typing import TextIO
 import click
 
 from omloc.cli.terminal import has_colour, standard_output, terminal_width
-from omloc.formats.atomic import replacing
-from omloc.formats.layout import Block, render
 from omloc.model.errors import InputError, unknown_name
+from omloc.writing.aligned_text import Block, render
+from omloc.writing.atomic import replacing
 
 _SUFFIXES = {
     ".json": "json",

@@ -28,8 +28,8 @@ def command(context: click.Context, at: str | None, **given: Any) -> None:
     from omloc.cli.delivery import deliver
     from omloc.cli.progress import status_line
     from omloc.cli.request import prepare
-    from omloc.formats.answer import Answer
     from omloc.model.errors import InputError
+    from omloc.writing.answer import Answer
 
     if at is None:
         raise InputError("evaluate needs the existing site, such as --at 1,2")

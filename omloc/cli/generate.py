@@ -35,10 +35,10 @@ def command(n: str, dim: str, seed: str, distribution: str, output: str | None) 
     import numpy as np
 
     from omloc.cli.destination import check_targets, text_output
-    from omloc.formats.atomic import replacing
-    from omloc.formats.point_lists import write_points
     from omloc.model.generate import random_points
     from omloc.model.numbers import whole
+    from omloc.writing.atomic import replacing
+    from omloc.writing.point_lists import write_points
 
     path = None if output in (None, "-") else Path(str(output))
     if path is not None and path.suffix.lower() in (".xlsx", ".xls", ".json", ".geojson", ".gz", ".tsp"):

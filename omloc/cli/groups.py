@@ -5,9 +5,9 @@ from dataclasses import replace
 
 from omloc.api import solve_demand
 from omloc.cli.progress import StatusLine
-from omloc.formats.answer import Answer
-from omloc.formats.job import Job, naming_group
 from omloc.model.catalogue import build_problem
+from omloc.reading.solve_input import Job, naming_group
+from omloc.writing.answer import Answer
 
 _LEAST_SECONDS = 1e-3
 

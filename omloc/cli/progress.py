@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 
-from omloc.formats.wording import shortened, small
 from omloc.model.budget import Progress
+from omloc.writing.wording import shortened, small
 
 _DELAY = 0.4
 _REFRESH = 0.1

@@ -32,10 +32,10 @@ def command(export: str | None, **given: Any) -> None:
     from omloc.cli.progress import status_line
     from omloc.cli.request import prepare
     from omloc.cli.terminal import tell
-    from omloc.formats import records, summary
-    from omloc.formats.layout import Block
-    from omloc.formats.model_files import MODEL_SUFFIXES, write_model
     from omloc.model.errors import InputError
+    from omloc.writing import plain_report, records
+    from omloc.writing.aligned_text import Block
+    from omloc.writing.model_files import MODEL_SUFFIXES, write_model
 
     target = None if export is None else Path(export)
     if target is not None and target.suffix.lower() not in MODEL_SUFFIXES:
@@ -57,6 +57,6 @@ def command(export: str | None, **given: Any) -> None:
     elif destination.format == "csv":
         destination.write(records.csv_text([records.relaxation_record(report)]))
     else:
-        (sizes,) = summary.relaxation_blocks(report, maximised=False)
-        columns = summary.column_rows(demand.columns if demand else None)
+        (sizes,) = plain_report.relaxation_blocks(report, maximised=False)
+        columns = plain_report.column_rows(demand.columns if demand else None)
         destination.show([Block(sizes.title, [*sizes.rows, *columns])])

@@ -34,7 +34,7 @@ def command(folder: str, form: str | None, output: str | None, plot: str | None)
     from omloc.batch.folder import Folder
     from omloc.batch.tables import WRITERS, blocks
     from omloc.cli.destination import Destination, check_targets
-    from omloc.formats.plot import check_plot
+    from omloc.writing.plot import check_plot
 
     destination = Destination.choose(
         output, form or _SUFFIXES.get(Path(output or "").suffix.lower()), _FORMATS
@@ -57,7 +57,7 @@ def command(folder: str, form: str | None, output: str | None, plot: str | None)
 
 
 def _remark_on(batch: "Batch") -> None:
-    from omloc.formats.wording import counted
+    from omloc.writing.wording import counted
 
     outcomes = [(entry, record.outcome) for entry, record in batch.jobs if record is not None]
     failures = [(entry, outcome) for entry, outcome in outcomes if outcome.failure]

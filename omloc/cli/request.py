@@ -8,10 +8,10 @@ from typing import Any
 
 from omloc.cli.destination import Destination, check_targets
 from omloc.cli.progress import status_line
-from omloc.formats.job import Job, input_files, load_job
-from omloc.formats.source import STDIN
-from omloc.formats.spec import Options, load_spec, merged, normalised
 from omloc.model.errors import InputError
+from omloc.reading.solve_input import Job, input_files, load_job
+from omloc.reading.source import STDIN
+from omloc.reading.spec import Options, load_spec, merged, normalised
 
 _SPEC_SUFFIXES = (".yaml", ".yml")
 
@@ -32,7 +32,7 @@ def prepare(
     destination = Destination.choose(options.get("output"), options.get("format"), formats)
     plot, assignments = (_path(options, key) for key in ("plot", "assignments"))
     if plot is not None:
-        from omloc.formats.plot import check_plot
+        from omloc.writing.plot import check_plot
 
         check_plot(plot)
     if assignments is not None and assignments.suffix.lower() in (

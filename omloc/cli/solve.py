@@ -36,8 +36,8 @@ def command(context: click.Context, **given: Any) -> None:
     from omloc.cli.progress import status_line
     from omloc.cli.request import prepare
     from omloc.cli.terminal import tell
-    from omloc.formats.wording import counted
     from omloc.model.result import Status
+    from omloc.writing.wording import counted
 
     request = prepare(given, flags.FORMATS)
     # The engines are imported last, so that bad input is refused without waiting for them.

@@ -25,7 +25,7 @@ def terminal_width() -> int | None:
 
 def tell(kind: str, message: str) -> None:
     """One line on standard error; `kind` is error, warning or note."""
-    from omloc.formats.wording import visible
+    from omloc.writing.wording import visible
 
     text = f"{click.style(kind + ':', fg=_COLOURS[kind], bold=True)} {visible(message)}"
     with suppress(BrokenPipeError):

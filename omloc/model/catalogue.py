@@ -10,7 +10,7 @@ import numpy as np
 from omloc.model.choices import ORDERED_PROBLEMS
 from omloc.model.demand import MOST_DIMENSIONS, Demand
 from omloc.model.errors import InputError
-from omloc.model.expression import coordinate_names, parse_polynomial, parse_rational
+from omloc.model.expressions.parser import coordinate_names, parse_polynomial, parse_rational
 from omloc.model.lambdas import Lambda
 from omloc.model.norms import Norm
 from omloc.model.numbers import count, exact, items, real, reals
@@ -24,7 +24,7 @@ from omloc.model.objectives import (
     Variance,
 )
 from omloc.model.problem import Problem, unit_weights
-from omloc.model.region_options import build_region, entries
+from omloc.model.regions.from_options import build_region, entries
 from omloc.model.settings import Settings
 
 MOST_FUNCTIONS = 200

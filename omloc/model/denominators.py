@@ -5,9 +5,9 @@ import numpy as np
 from omloc.model.arrays import Floats
 from omloc.model.boxes import halve
 from omloc.model.errors import InputError, quoted
+from omloc.model.expressions.rational import Rational
 from omloc.model.objectives import OrderedFunctions, TermSum
 from omloc.model.problem import Problem
-from omloc.model.rational import Rational
 
 _MOST_BOXES = 20_000
 _MOST_VALUES = 4_000_000

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from omloc.model.arrays import Floats
-from omloc.model.polynomial import Polynomial
+from omloc.model.expressions.polynomial import Polynomial
 
 
 def power_of_two(size: float) -> float:

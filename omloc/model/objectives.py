@@ -11,10 +11,10 @@ from typing import ClassVar
 import numpy as np
 
 from omloc.model.arrays import Bools, Floats
+from omloc.model.expressions.polynomial import Polynomial
+from omloc.model.expressions.rational import Rational
 from omloc.model.frame import Frame
 from omloc.model.lambdas import Lambda
-from omloc.model.polynomial import Polynomial
-from omloc.model.rational import Rational
 
 
 class Objective(ABC):

@@ -11,7 +11,7 @@ from omloc.model.arrays import Floats
 from omloc.model.frame import Frame, power_of_two
 from omloc.model.norms import Norm
 from omloc.model.objectives import Objective
-from omloc.model.region import Region
+from omloc.model.regions.region import Region
 
 _SAMPLE = 4096
 _FEW_COORDINATES = 8

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from omloc.model.polynomial import Monomial, Polynomial
+from omloc.model.expressions.polynomial import Monomial, Polynomial
 
 Coefficient = Any
 """A number, or an array (count,)."""

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from omloc.model.arrays import Floats
-from omloc.model.polynomial import Monomial
-from omloc.model.region import Region
+from omloc.model.expressions.polynomial import Monomial
+from omloc.model.regions.region import Region
 from omloc.relaxation.algebra import monomials, product
 from omloc.relaxation.moments import Relaxation
 

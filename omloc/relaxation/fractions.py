@@ -1,7 +1,7 @@
 """Lifting each fraction by itself, f q = p, where one common denominator would have a high degree."""
 
 from omloc.model.arrays import Floats
-from omloc.model.rational import Rational
+from omloc.model.expressions.rational import Rational
 from omloc.relaxation.algebra import Poly, total
 from omloc.relaxation.lifted import Cliques
 

@@ -10,7 +10,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from omloc.model.polynomial import Monomial
+from omloc.model.expressions.polynomial import Monomial
 from omloc.relaxation.algebra import Coefficient, Poly
 
 Matrix = Sequence[Sequence[Poly]]

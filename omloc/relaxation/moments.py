@@ -6,7 +6,7 @@ import numpy as np
 
 from omloc.conic.program import Block, BlockProgram, Family, Forms, triangle
 from omloc.model.arrays import EPS, Floats, Ints
-from omloc.model.polynomial import Monomial
+from omloc.model.expressions.polynomial import Monomial
 from omloc.relaxation.algebra import Poly, monomials, product
 from omloc.relaxation.lifted import Cliques, Inequality, Lifted
 from omloc.relaxation.quotient import Quotient

@@ -6,7 +6,7 @@ from functools import cache
 import numpy as np
 
 from omloc.model.arrays import Floats
-from omloc.model.polynomial import Monomial
+from omloc.model.expressions.polynomial import Monomial
 from omloc.relaxation.algebra import Poly, monomials, product, total
 from omloc.relaxation.lifted import Cliques
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from omloc.model.arrays import EPS, Floats
-from omloc.model.region import Constraint, Region
+from omloc.model.regions.region import Constraint, Region
 
 _MOST_STEPS = 60
 

@@ -11,7 +11,7 @@ import numpy as np
 from omloc.model.arrays import EPS, Floats
 from omloc.model.budget import Budget
 from omloc.model.problem import Problem
-from omloc.model.region import Constraint
+from omloc.model.regions.region import Constraint
 from omloc.search.ellipsoid import Ellipsoid
 from omloc.search.feasibility import project, tangent_basis
 from omloc.search.incumbent import Incumbent

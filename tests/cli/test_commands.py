@@ -13,10 +13,10 @@ import pytest
 import omloc as package
 from omloc.cli import COMMANDS, main, terminal
 from omloc.cli.progress import StatusLine
-from omloc.formats.read_options import READ_KEYS
-from omloc.formats.spec import DATA_KEYS, OUTPUT_KEYS
 from omloc.model.budget import Progress
 from omloc.model.settings import Settings
+from omloc.reading.read_options import READ_KEYS
+from omloc.reading.spec import DATA_KEYS, OUTPUT_KEYS
 
 ROOT = Path(__file__).parents[2]
 MANUAL = (ROOT / "docs/cli.md").read_text(encoding="utf-8")

@@ -4,14 +4,14 @@ from xml.etree import ElementTree
 import numpy as np
 import pytest
 
-from omloc.formats import plot
-from omloc.formats.answer import Answer
-from omloc.formats.plot.emphasis import circles, deciding_points, point_kinds
-from omloc.formats.plot.landscape import stand_in
-from omloc.formats.plot.view import view_of
 from omloc.model.demand import Demand
 from omloc.model.result import Result, Status
 from omloc.model.settings import Settings
+from omloc.writing import plot
+from omloc.writing.answer import Answer
+from omloc.writing.plot.contours import stand_in
+from omloc.writing.plot.emphasis import circles, deciding_points, point_kinds
+from omloc.writing.plot.view import view_of
 
 pytest.importorskip("matplotlib")
 

@@ -7,9 +7,9 @@ from scipy import sparse
 
 import omloc
 from omloc.api import relax_demand
-from omloc.formats.model_files import write_model
 from omloc.model.demand import Demand
 from omloc.model.settings import Settings
+from omloc.writing.model_files import write_model
 from tests.reference import FIVE, uniform
 
 POINTS = uniform(6, 2) * 50 + 7

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from omloc.model.errors import InputError
-from omloc.model.expression import coordinate_names, parse_rational, parse_relation
+from omloc.model.expressions.parser import coordinate_names, parse_rational, parse_relation
 
 NAMES = coordinate_names(2)
 

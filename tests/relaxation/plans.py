@@ -4,7 +4,7 @@ from omloc.model.demand import Demand
 from omloc.model.settings import Settings
 from omloc.relaxation.plan import Plan
 from omloc.search.direct import rough_incumbent
-from omloc.search.extent import enclose
+from omloc.search.enclosure.extent import enclose
 
 
 def inner_problem(points, weights=None, **options):

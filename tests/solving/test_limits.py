@@ -10,9 +10,9 @@ import pytest
 
 import omloc
 from omloc.conic import costs
-from omloc.engines import AFFORDABLE_WORK, HIGH_ORDER_WORK
 from omloc.model.result import Result
 from omloc.relaxation.plan import Plan
+from omloc.solving.engines import AFFORDABLE_WORK, HIGH_ORDER_WORK
 from tests.reference import FIVE, objective, uniform
 from tests.relaxation.plans import inner_problem
 

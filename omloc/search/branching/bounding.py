@@ -3,10 +3,10 @@
 import numpy as np
 
 from omloc.model.arrays import ROUNDING, Floats
-from omloc.model.polynomial import Polynomial
-from omloc.model.region import Region
-from omloc.search.branching.game import Game
+from omloc.model.expressions.polynomial import Polynomial
+from omloc.model.regions.region import Region
 from omloc.search.branching.landscape import Cells, Landscape, unit_vertices
+from omloc.search.branching.vertex_programs import Game
 
 
 def bound_cells(landscape: Landscape, cells: Cells, threshold: float) -> tuple[Floats, Floats, Floats]:

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from omloc.model.arrays import ROUNDING, Floats, Ints
+from omloc.model.expressions.polynomial import interval_product
+from omloc.model.expressions.rational import Rational
 from omloc.model.objectives import OrderedFunctions
-from omloc.model.polynomial import interval_product
-from omloc.model.rational import Rational
 from omloc.search.branching.landscape import Cells, Landscape, Minorants
 from omloc.search.cloud import Cloud
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from omloc.model.arrays import ROUNDING, Floats
 from omloc.model.budget import Budget
-from omloc.model.region import Region
+from omloc.model.regions.region import Region
 from omloc.search.convex.tangents import Oracle, Tangent
 from omloc.search.ellipsoid import Ellipsoid
 from omloc.search.feasibility import project, tangent_basis

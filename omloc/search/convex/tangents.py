@@ -7,7 +7,7 @@ import numpy as np
 from omloc.model.arrays import ROUNDING, Floats
 from omloc.model.objectives import OrderedMedian
 from omloc.model.problem import Problem
-from omloc.model.region import Region
+from omloc.model.regions.region import Region
 from omloc.search.cloud import Cloud
 
 _CHUNK_VALUES = 2**16

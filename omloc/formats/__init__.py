@@ -1,1 +1,0 @@
-"""Reading points and specs; writing reports, plots and model files."""

@@ -1,0 +1,1 @@
+"""The polynomials and fractions that users write."""

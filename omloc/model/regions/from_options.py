@@ -1,0 +1,112 @@
+"""From the options `bounds`, `constraint`, `ball`, `halfspace` and `forbidden` to a region."""
+
+from collections.abc import Mapping
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from omloc.model.arrays import Floats
+from omloc.model.errors import InputError, quoted, unknown_name
+from omloc.model.expressions.parser import coordinate_names, parse_relation
+from omloc.model.expressions.polynomial import Monomial, Polynomial
+from omloc.model.numbers import exact, items, real
+from omloc.model.regions.region import Constraint, Region
+from omloc.model.settings import Settings
+
+MOST_CONSTRAINTS = 1000
+
+
+def build_region(settings: Settings, dimension: int, on_sphere: bool) -> Region:
+    groups = [
+        entries(value)
+        for value in (settings.constraint, settings.ball, settings.forbidden, settings.halfspace)
+    ]
+    if sum(map(len, groups)) > MOST_CONSTRAINTS:
+        raise InputError(f"a region may have at most {MOST_CONSTRAINTS} constraints")
+    if on_sphere and any(groups):
+        raise InputError("on the sphere a region is given by bounds alone; use metric planar for constraints")
+    texts, balls, discs, halfspaces = groups
+    names = coordinate_names(dimension)
+    constraints = (
+        *(Constraint(*parse_relation(str(text), names), str(text)) for text in texts),
+        *(_ball(shape, dimension, "ball") for shape in balls),
+        *(_ball(shape, dimension, "forbidden") for shape in discs),
+        *(_halfspace(shape, dimension) for shape in halfspaces),
+    )
+    if settings.bounds is None:
+        return Region(np.full(dimension, -np.inf), np.full(dimension, np.inf), constraints)
+    lower, upper = _box(settings.bounds, dimension, on_sphere)
+    return Region(lower, upper, constraints)
+
+
+def entries(value: Any) -> list[Any]:
+    """An option that may be given once or as a list."""
+    if value is None:
+        return []
+    return [value] if isinstance(value, str) else items(value)
+
+
+def _box(bounds: Any, dimension: int, on_sphere: bool) -> tuple[Floats, Floats]:
+    ranges = [entry.split(":") if isinstance(entry, str) else items(entry) for entry in items(bounds)]
+    if any(len(pair) != 2 for pair in ranges):
+        raise InputError(f"bounds must be one lo:hi range per coordinate, not {quoted(bounds)}")
+    if len(ranges) != dimension:
+        raise InputError(f"bounds has {len(ranges)} ranges, but there are {dimension} coordinates")
+    lower = np.array([_end(low, -np.inf) for low, _ in ranges])
+    upper = np.array([_end(high, np.inf) for _, high in ranges])
+    if on_sphere:
+        # A range of longitudes runs eastward, so 170:-170 crosses the date line.
+        upper[0] += 360 * (lower[0] > upper[0])
+        if not (np.abs([lower[1], upper[1]]) <= 90).all() or not upper[0] - lower[0] <= 360:
+            raise InputError("bounds on the sphere are west:east,south:north, with latitudes within ±90")
+    for j in np.flatnonzero(lower > upper):
+        raise InputError(f"bounds of coordinate {j + 1} are reversed: {lower[j]:g} is above {upper[j]:g}")
+    return lower, upper
+
+
+def _end(value: object, infinite: float) -> float:
+    if value is None or str(value).strip().lstrip("+").replace(".", "") in ("", str(infinite)):
+        return infinite
+    return real(value, "each end of bounds")
+
+
+def _fields(
+    shape: Any, kind: str, vector: str, scalar: str, dimension: int
+) -> tuple[list[Fraction], Fraction]:
+    if not isinstance(shape, Mapping):
+        raise InputError(f"each {kind} needs the keys {vector} and {scalar}, not {quoted(shape)}")
+    given = {str(key).lower().replace("centre", "center"): value for key, value in shape.items()}
+    for key in given.keys() - {vector, scalar}:
+        raise unknown_name(f"key of {kind}", key, (vector, scalar))
+    if len(given) != 2:
+        raise InputError(f"each {kind} needs both {vector} and {scalar}")
+    values = [exact(value, f"{vector} of {kind}") for value in items(given[vector])]
+    if len(values) != dimension:
+        raise InputError(
+            f"{vector} of {kind} has {len(values)} values, but there are {dimension} coordinates"
+        )
+    return values, exact(given[scalar], f"{scalar} of {kind}")
+
+
+def _listed(values: list[Fraction]) -> str:
+    return ", ".join(f"{float(value):g}" for value in values)
+
+
+def _ball(shape: Any, dimension: int, kind: str) -> Constraint:
+    centre, radius = _fields(shape, kind, "center", "radius", dimension)
+    if radius < 0:
+        raise InputError(f"radius of {kind} must not be negative")
+    terms: list[tuple[Monomial, Fraction]] = [((), radius**2 - sum(c * c for c in centre))]
+    inside = Polynomial.collect(
+        terms + [term for j, c in enumerate(centre) for term in (((j,), 2 * c), ((j, j), Fraction(-1)))]
+    )
+    words = "within" if kind == "ball" else "at least"
+    text = f"{words} {float(radius):g} from ({_listed(centre)})"
+    return Constraint(inside if kind == "ball" else -inside, False, text)
+
+
+def _halfspace(shape: Any, dimension: int) -> Constraint:
+    normal, offset = _fields(shape, "halfspace", "normal", "offset", dimension)
+    slack = Polynomial.collect([((), offset), *(((j,), -value) for j, value in enumerate(normal))])
+    return Constraint(slack, False, f"({_listed(normal)}) . x <= {float(offset):g}")

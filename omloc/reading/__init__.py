@@ -1,0 +1,1 @@
+"""Bytes -> table -> columns' roles -> points; and specs."""

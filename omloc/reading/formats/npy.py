@@ -1,0 +1,45 @@
+"""NumPy's .npy files."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from omloc.model.arrays import Floats
+from omloc.model.errors import InputError, quoted
+from omloc.reading.columns.conversion import MOST_NUMBERS
+from omloc.reading.source import Source
+from omloc.reading.tables.table import Origin, Table
+
+_SAMPLE_ROWS = 4
+
+
+def read_npy(source: Source) -> Table:
+    """An (n, d) or (n,) array of real numbers, or records with such fields. Pickles are never loaded."""
+    try:
+        # Mapping the file first checks the stated shape against its size, before memory is taken.
+        stated = np.load(source.path, mmap_mode="r", allow_pickle=False)
+    except Exception as error:  # The header is parsed as a Python literal, which fails in many ways.
+        raise InputError(f"{source.label} is no .npy array of numbers: {quoted(error, 100)}") from None
+    header = stated.dtype.names
+    kinds = [stated.dtype[name] for name in header] if header else [stated.dtype]
+    if any(kind.kind not in "fiu" for kind in kinds) or stated.ndim not in ((1,) if header else (1, 2)):
+        raise InputError(
+            f"{source.label} must hold real numbers, one row per point, "
+            f"not {quoted(stated.dtype)} in the shape {stated.shape}"
+        )
+    if not 0 < stated.size * len(kinds) <= MOST_NUMBERS:
+        raise InputError(f"{source.label} has no points, or more than the limit of {MOST_NUMBERS:,} numbers")
+    del stated
+    loaded = np.load(source.path, allow_pickle=False)
+    stacked = np.column_stack([loaded[name] for name in header]) if header else loaded
+    array = np.asarray(stacked, dtype=float).reshape(len(stacked), -1)
+
+    def bulk(numeric: Sequence[int], textual: Sequence[int]) -> tuple[Floats, list[list[str]]]:
+        whole = list(numeric) == list(range(array.shape[1]))
+        texts = [[f"{value:.15g}" for value in array[:, j].tolist()] for j in textual]
+        return (array if whole else array[:, numeric]), texts
+
+    sample = [(i, row.tolist()) for i, row in enumerate(array[:_SAMPLE_ROWS], 1)]
+    rest = ((i, row.tolist()) for i, row in enumerate(array[_SAMPLE_ROWS:], _SAMPLE_ROWS + 1))
+    origin = Origin(source.label, "row")
+    return Table(origin, header, array.shape[1], list(sample), rest, bulk=bulk, size=source.size)

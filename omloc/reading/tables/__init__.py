@@ -1,0 +1,1 @@
+"""Cells, the numbers in them, and where a table starts and ends."""

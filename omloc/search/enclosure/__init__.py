@@ -1,0 +1,1 @@
+"""A finite box that holds an optimum, which both engines need."""

@@ -1,0 +1,1 @@
+"""One solve: prepare, run the stages, audit, state the result."""

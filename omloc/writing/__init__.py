@@ -1,0 +1,1 @@
+"""Reports, records, model files and plots."""

@@ -1,0 +1,126 @@
+"""The whole picture: its panels, titles and legend."""
+
+import math
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from itertools import combinations
+from pathlib import Path
+
+import matplotlib
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from omloc.model.result import Position
+from omloc.writing import plain_report
+from omloc.writing.answer import Answer
+from omloc.writing.atomic import replacing
+from omloc.writing.plot import panel as panels
+from omloc.writing.plot.contours import stand_in
+from omloc.writing.plot.emphasis import circles
+from omloc.writing.plot.view import View, view_of
+from omloc.writing.wording import amount, counted, shortened
+
+_STYLE = {
+    # A name such as $a_b$ is text, not a formula.
+    "text.parse_math": False,
+    "text.usetex": False,
+    "axes.formatter.use_mathtext": False,
+    "svg.fonttype": "none",
+    "svg.hashsalt": "omloc",
+    "font.size": 9,
+    "axes.edgecolor": "#8a9096",
+}
+_DOTS_PER_INCH = 120
+
+
+@contextmanager
+def saved(path: Path) -> Iterator[Figure]:
+    """An empty figure that is written to `path` at the end. No window or global state is touched."""
+    with matplotlib.rc_context(_STYLE), warnings.catch_warnings():  # type: ignore[arg-type]
+        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+        figure = Figure(layout="constrained")
+        yield figure
+        with replacing(path) as draft:
+            figure.savefig(draft, format=path.suffix[1:].lower(), dpi=_DOTS_PER_INCH)
+
+
+def draw(figure: Figure, answers: Sequence[Answer], site: Position | None = None) -> None:
+    first = answers[0]
+    grouped, dimension = first.group is not None, first.result.dimension
+    planes: list[tuple[int, ...]] = list(combinations(range(min(dimension, 3)), 2)) or [(0,)]
+    reach = 0.0 if grouped or dimension == 1 else max(circles(first)[1], default=0.0)
+    # The circle fitted to a short arc is far larger than the points.
+    reach = reach if first.on_sphere or reach < 6 * first.spread else 0.0
+    views = [view_of(answers, plane, site, reach) for plane in planes]
+    smooth = None if grouped else stand_in(first)
+    for panel, view in zip(figure.subplots(1, len(views), squeeze=False)[0], views, strict=True):
+        if grouped:
+            panels.draw_groups(panel, answers, view)
+        else:
+            (panels.draw_plane if dimension > 1 else panels.draw_line)(panel, first, view, smooth)
+        if site is not None:
+            panels.draw_site(panel, view, site)
+        _frame(panel, first, view)
+    figure.set_size_inches(*_size(views))
+    figure.suptitle(_heading(answers), fontsize=10)
+    legend = {
+        label: handle
+        for panel in figure.axes
+        for handle, label in zip(*panel.get_legend_handles_labels(), strict=True)
+    }
+    if legend:
+        columns = 6 if len(views) > 1 else 4 if len(legend) == 4 else 3
+        figure.legend(
+            legend.values(), legend, loc="outside lower center", ncols=columns, frameon=False, borderpad=0.9
+        )
+
+
+def _size(views: list[View]) -> tuple[float, float]:
+    if len(views) > 1:
+        return 12.5, 4.9
+    view = views[0]
+    if len(view.axes) == 1:
+        return 7.0, 4.5
+    width, height = view.upper - view.lower
+    return 7.0, 1.5 + min(6.2 * height * view.stretch / width, 6.0)
+
+
+def _frame(panel: Axes, answer: Answer, view: View) -> None:
+    names = [shortened(answer.axes[axis]) for axis in view.axes]
+    panel.set_xlim(view.lower[0], view.upper[0])
+    panel.set_xlabel(names[0])
+    if len(view.axes) == 1:
+        if answer.group is not None:
+            panel.set_yticks([])
+            panel.margins(y=0.2)
+        return
+    panel.set_ylim(view.lower[1], view.upper[1])
+    panel.set_ylabel(names[1])
+    panel.set_aspect(view.stretch)
+    if view.west is not None:
+        panel.xaxis.set_major_formatter(lambda x, _: _degrees(math.remainder(x, 360), "W", "E"))
+        panel.yaxis.set_major_formatter(lambda y, _: _degrees(y, "S", "N"))
+        panel.locator_params(axis="x", nbins=7)
+
+
+def _degrees(angle: float, negative: str, positive: str) -> str:
+    size = round(abs(angle), 8)
+    return f"{size:.10g}°{'' if size in (0, 180) else negative if angle < 0 else positive}"
+
+
+def _heading(answers: Sequence[Answer]) -> str:
+    first = answers[0]
+    result = first.result
+    lines = [plain_report.title(first, sum(answer.result.n for answer in answers))]
+    if first.group is not None:
+        lines[0] += f", in {counted(len(answers), 'group')}"
+    elif result.location is None:
+        lines.append(f"{result.status}: no site")
+    else:
+        place = f" at {plain_report.position(first, result.location)}" if result.dimension <= 3 else ""
+        lines.append(f"{result.status}: objective {amount(result.objective, 7)}{place}")
+    if result.dimension > 2:
+        which = " on the first three coordinates" if result.dimension > 3 else ""
+        lines.append(f"points are projected{which}; curves and the region are cut through the facility")
+    return "\n".join(lines)
