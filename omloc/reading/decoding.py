@@ -43,11 +43,12 @@ def is_binary(text: str) -> bool:
     return controls > max(3, len(text) / 50) or text.count("\0") > 0.9 * len(text)
 
 
-def text_lines(source: Source, encoding: str, notes: list[str]) -> Generator[str]:
+def text_lines(source: Source, asked: str | None, notes: list[str]) -> Generator[str]:
     """Every line, ending in "\\n". Bytes that are not UTF-8 are read as cp1252, with a note."""
+    encoding = text_encoding(source, asked)
     errors = "surrogateescape" if encoding.startswith("utf-8") else "strict"
     number, noted = 0, False
-    with open(source.path, encoding=encoding, errors=errors) as file:
+    with source.stack.enter_context(open(source.path, encoding=encoding, errors=errors)) as file:
         try:
             while line := file.readline(MOST_LINE_LENGTH):
                 number += 1

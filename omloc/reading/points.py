@@ -1,8 +1,6 @@
-"""Reading demand points from any file that omloc knows. The format is told from the content."""
+"""Reading demand points from any file that omloc knows."""
 
-import re
-from collections.abc import Iterator, Sequence
-from contextlib import closing, contextmanager
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -15,23 +13,14 @@ from omloc.model.demand import Demand
 from omloc.model.errors import InputError, quoted
 from omloc.reading.columns.conversion import extract
 from omloc.reading.columns.roles import Roles, choose_roles
-from omloc.reading.decoding import is_binary, text_encoding, text_lines, whole_text
-from omloc.reading.formats.delimited import read_delimited
-from omloc.reading.formats.tsplib import is_tsplib, read_tsplib
+from omloc.reading.formats.delimited import read_lines
+from omloc.reading.formats.detection import read_table
+from omloc.reading.formats.structured import table_of_rows
 from omloc.reading.read_options import ReadOptions
-from omloc.reading.source import MIB, check_size, opened
+from omloc.reading.source import opened
 from omloc.reading.tables.table import Origin, Table
 
-MOST_JSON_BYTES = 256 * MIB
 MOST_GROUPS = 100_000
-_JSON = re.compile(r'\s*(```\w*\s*|//.*\s*)?(\{|\[\s*[-\[\]{"0-9])')
-_FOREIGN = {
-    b"\xd0\xcf\x11\xe0": "an old or password-protected Excel file",
-    b"PAR1": "a Parquet file",
-    b"%PDF": "a PDF file",
-    b"MATLAB 5.0 MAT": "a binary MATLAB file",
-    b"MATLAB 7.3 MAT": "a binary MATLAB file",
-}
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,23 +35,22 @@ class PointFile:
 def read_points(name: str | Path, options: ReadOptions | None = None) -> PointFile:
     """Reads a file, or standard input for "-". What was skipped or assumed is in `demand.notes`."""
     options = options or ReadOptions()
-    with _table(name, options) as table:
-        return _points(table, options)
+    with opened(name) as source:
+        return _points(read_table(source, options), options)
 
 
 def inline_points(points: str | Sequence[Any], options: ReadOptions) -> PointFile:
     """The `points` of a spec: a list of rows, or a block of CSV text."""
-    from omloc.reading.formats.structured import table_of_rows
-
     if isinstance(points, str):
-        return _points(read_delimited(points.splitlines(True), Origin("points"), options), options)
+        return _points(read_lines(points.splitlines(True), Origin("points"), options, None), options)
     return _points(table_of_rows(points, Origin("points", "point")), options)
 
 
 def read_vector(name: str | Path, options: ReadOptions | None = None) -> tuple[Floats, list[str]]:
     """The numbers of a file with one column or one row, and the notes on reading it."""
     options = options or ReadOptions()
-    with _table(name, options) as table:
+    with opened(name) as source:
+        table = read_table(source, options)
         one_row = table.header is None and len(table.sample) == 1
         roles = (
             Roles(tuple(range(table.width))) if one_row else choose_roles(table, ReadOptions(weight="none"))
@@ -70,42 +58,6 @@ def read_vector(name: str | Path, options: ReadOptions | None = None) -> tuple[F
         if len(roles.coordinates) > 1 and not one_row:
             raise InputError(f"{table.origin.label} must hold one column or one row of numbers")
         return extract(table, roles, options.decimal)[0].ravel(), table.origin.notes
-
-
-@contextmanager
-def _table(name: str | Path, options: ReadOptions) -> Iterator[Table]:
-    with opened(name) as source:
-        start = source.head(8192)
-        if not start:
-            raise InputError(f"{source.label} has no points: it is empty")
-        if start.startswith(b"PK\x03\x04"):
-            from omloc.reading.formats.workbook import read_workbook
-
-            yield read_workbook(source, options)
-            return
-        if options.sheet is not None:
-            raise InputError(f"--sheet is for workbooks, and {source.label} is not one")
-        if start.startswith(b"\x93NUMPY"):
-            from omloc.reading.formats.npy import read_npy
-
-            yield read_npy(source)
-            return
-        encoding, origin = text_encoding(source, options.encoding), Origin(source.label)
-        head = start.decode(encoding, "ignore").replace("\r", "\n")
-        foreign = next((kind for magic, kind in _FOREIGN.items() if start.startswith(magic)), None)
-        if foreign or is_binary(head[:1024]):
-            raise InputError(f"{source.label} is {foreign or 'not text'}; save the points as CSV or .xlsx")
-        if _JSON.match(head):
-            from omloc.reading.formats.structured import read_json
-
-            check_size(source.label, source.size, MOST_JSON_BYTES)
-            yield read_json(whole_text(source, encoding), source.label)
-            return
-        with closing(text_lines(source, encoding, origin.notes)) as lines:
-            if is_tsplib(head):
-                yield read_tsplib(lines, origin)
-            else:
-                yield read_delimited(lines, origin, options, (source, encoding))
 
 
 def _points(table: Table, options: ReadOptions) -> PointFile:

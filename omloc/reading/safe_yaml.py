@@ -10,7 +10,7 @@ from typing import Any
 import yaml
 
 from omloc.model.errors import InputError, quoted
-from omloc.reading.decoding import text_encoding, text_lines
+from omloc.reading.decoding import text_lines
 from omloc.reading.source import MIB, opened
 
 MOST_BYTES = 8 * MIB
@@ -33,7 +33,7 @@ def load_yaml(name: str | Path) -> Section:
     """The mapping in a file. A value is a Section, a list, text ("" if left out), or None for `null`."""
     with opened(name, MOST_BYTES) as source:
         notes: list[str] = []
-        lines = list(text_lines(source, text_encoding(source), notes))
+        lines = list(text_lines(source, None, notes))
     # Text copied from a page brings its code fence and no-break spaces along.
     text = "".join("\n" if line.startswith("```") else line.replace("\xa0", " ") for line in lines)
     text = text.translate(dict.fromkeys(range(0x7F, 0xA0), "\ufffd")) if notes else text

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
-from typing import IO, Any
+from typing import Any
 
 from omloc.model.errors import InputError
 
@@ -20,10 +20,11 @@ _HARMLESS_BYTES = 32 * MIB
 
 @dataclass(frozen=True)
 class Source:
-    """`path` is a regular file with the content; `label` names it in messages."""
+    """`path` is a regular file with the content; `label` names it; `stack` closes what is opened on it."""
 
     path: Path
     label: str
+    stack: ExitStack
 
     @property
     def size(self) -> int:
@@ -55,33 +56,31 @@ def opened(name: str | Path, most: int = MOST_BYTES) -> Iterator[Source]:
             if name == STDIN:
                 source = _spooled(sys.stdin.buffer, label, most, stack)
             elif os.path.isfile(name):
-                source = Source(Path(name).absolute(), label)
+                source = Source(Path(name).absolute(), label, stack)
             elif "\0" in label:
                 raise FileNotFoundError("no such file")
             else:
                 source = _spooled(stack.enter_context(open(name, "rb")), label, most, stack)
             check_size(label, source.size, most)
             if source.head(2) == b"\x1f\x8b":
-                source = _unpacked(source, most, stack)
+                source = _unpacked(source, most)
             yield source
         except OSError as error:
             raise InputError(f"cannot read {label}: {error.strerror or error}") from None
 
 
-def _unpacked(source: Source, most: int, stack: ExitStack) -> Source:
+def _unpacked(source: Source, most: int) -> Source:
     import gzip
     import zlib
 
     try:
         with gzip.open(source.path) as stream:
-            return _spooled(stream, source.label, most, stack, packed=source.size)
+            return _spooled(stream, source.label, most, source.stack, packed=source.size)
     except (EOFError, zlib.error, gzip.BadGzipFile) as error:
         raise InputError(f"{source.label} is a damaged gzip file: {error}") from None
 
 
-def _spooled(
-    stream: IO[bytes] | Any, label: str, most: int, stack: ExitStack, packed: int | None = None
-) -> Source:
+def _spooled(stream: Any, label: str, most: int, stack: ExitStack, packed: int | None = None) -> Source:
     import tempfile
 
     path = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="omloc-"))) / "input"
@@ -89,4 +88,4 @@ def _spooled(
         while block := stream.read(MIB):
             check_size(label, copy.tell() + len(block), most, packed)
             copy.write(block)
-    return Source(path, label)
+    return Source(path, label, stack)

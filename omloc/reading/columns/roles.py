@@ -53,8 +53,8 @@ def choose_roles(table: Table, options: ReadOptions) -> Roles:
         )
     names = table.header or ("",) * table.width
     numeric = [j for j in range(table.width) if _is_numeric(table, j)]
-    group = _find(table, options.group_by, "--group-by")
-    label = _find(table, options.label, "--label")
+    group = None if options.group_by is None else _locate(table, options.group_by, "--group-by")
+    label = None if options.label is None else _locate(table, options.label, "--label")
     given = [_locate(table, name, "--coords") for name in options.coords or ()]
     weight = _weight(table, options, {group, label, *given})
     if len({*given, weight}) <= len(given):
@@ -75,10 +75,6 @@ def _is_numeric(table: Table, column: int) -> bool:
     rows = [cells for _, cells in table.sample if column < len(cells) and not is_comment(cells)]
     cells = [cells[column] for cells in rows if not is_blank(cells[column])][:_TYPED_ROWS]
     return bool(cells) and 2 * sum(is_number(cell) or is_gap(cell) for cell in cells) >= len(cells)
-
-
-def _find(table: Table, name: str | None, flag: str) -> int | None:
-    return None if name is None else _locate(table, name, flag)
 
 
 def _locate(table: Table, name: str, flag: str) -> int:

@@ -10,6 +10,7 @@ from itertools import chain, islice
 import numpy as np
 
 from omloc.model.arrays import Floats
+from omloc.reading.decoding import text_encoding, text_lines
 from omloc.reading.read_options import SPACES, ReadOptions
 from omloc.reading.source import MIB, Source
 from omloc.reading.tables.numerals import COMMA, POINT, is_number
@@ -24,10 +25,13 @@ _EXCEL_HINT = re.compile(r'"?sep=(.)"?\s*', re.IGNORECASE)
 _SPACED_UNIT = re.compile(r"(?<=\w) +(?=\([^\d()]*\)|\[[^\d\[\]]*\])")
 
 
-def read_delimited(
-    lines: Iterable[str], origin: Origin, options: ReadOptions, file: tuple[Source, str] | None = None
-) -> Table:
-    """`file` is where the lines come from, and its encoding; with it, a large file is read in bulk."""
+def read(source: Source, options: ReadOptions) -> Table:
+    origin = Origin(source.label)
+    return read_lines(text_lines(source, options.encoding, origin.notes), origin, options, source)
+
+
+def read_lines(lines: Iterable[str], origin: Origin, options: ReadOptions, file: Source | None) -> Table:
+    """`file` is where the lines come from; with it, a large one is read in bulk."""
     stream, skipped = islice(lines, min(options.skip, 2**62), None), options.skip
     head = list(islice(stream, SAMPLE_ROWS))
     delimiter = options.delimiter
@@ -38,7 +42,7 @@ def read_delimited(
     table = find_table(rows, origin, options, quoted_names=bool(head) and head[0].startswith('"'))
     # Spreadsheets separate with semicolons exactly where the comma is the decimal mark.
     table = replace(table, usual_mark=None if delimiter == ";" else POINT)
-    if file is None or file[0].size < _BULK_BYTES:
+    if file is None or file.size < _BULK_BYTES:
         return table
     first_line, first_cells = next(row for row in table.sample if not is_comment(row[1]))
     body = "".join(head[first_line - 1 - skipped :])
@@ -47,8 +51,9 @@ def read_delimited(
     has_quotes = '"' in body
     if any(str(cell).strip() for cell in first_cells[table.width :]) or len(first_cells) < table.width:
         return table
-    bulk = _Bulk(*file, delimiter, first_line - 1, len(first_cells), table.width, has_quotes)
-    return replace(table, bulk=bulk, size=file[0].size)
+    encoding = text_encoding(file, options.encoding)
+    bulk = _Bulk(file, encoding, delimiter, first_line - 1, len(first_cells), table.width, has_quotes)
+    return replace(table, bulk=bulk, size=file.size)
 
 
 def _split(lines: Iterable[str], delimiter: str, strict: bool) -> Iterator[list[str]]:

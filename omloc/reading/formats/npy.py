@@ -1,19 +1,21 @@
 """NumPy's .npy files."""
 
 from collections.abc import Sequence
+from itertools import islice
 
 import numpy as np
 
 from omloc.model.arrays import Floats
 from omloc.model.errors import InputError, quoted
 from omloc.reading.columns.conversion import MOST_NUMBERS
+from omloc.reading.read_options import ReadOptions
 from omloc.reading.source import Source
-from omloc.reading.tables.table import Origin, Table
+from omloc.reading.tables.table import Origin, Row, Table
 
 _SAMPLE_ROWS = 4
 
 
-def read_npy(source: Source) -> Table:
+def read(source: Source, options: ReadOptions) -> Table:
     """An (n, d) or (n,) array of real numbers, or records with such fields. Pickles are never loaded."""
     try:
         # Mapping the file first checks the stated shape against its size, before memory is taken.
@@ -39,7 +41,7 @@ def read_npy(source: Source) -> Table:
         texts = [[f"{value:.15g}" for value in array[:, j].tolist()] for j in textual]
         return (array if whole else array[:, numeric]), texts
 
-    sample = [(i, row.tolist()) for i, row in enumerate(array[:_SAMPLE_ROWS], 1)]
-    rest = ((i, row.tolist()) for i, row in enumerate(array[_SAMPLE_ROWS:], _SAMPLE_ROWS + 1))
+    rest = ((i, row.tolist()) for i, row in enumerate(array, 1))
+    sample: list[Row] = list(islice(rest, _SAMPLE_ROWS))
     origin = Origin(source.label, "row")
-    return Table(origin, header, array.shape[1], list(sample), rest, bulk=bulk, size=source.size)
+    return Table(origin, header, array.shape[1], sample, rest, bulk=bulk, size=source.size)

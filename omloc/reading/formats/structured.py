@@ -6,14 +6,19 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from omloc.model.errors import InputError, quoted
-from omloc.reading.tables.numerals import Cell, is_gap, is_number
-from omloc.reading.tables.table import SAMPLE_ROWS, Origin, Row, Table
+from omloc.reading.decoding import text_encoding, whole_text
+from omloc.reading.read_options import ReadOptions
+from omloc.reading.source import MIB, Source, check_size
+from omloc.reading.tables.numerals import as_cell, is_gap, is_number
+from omloc.reading.tables.table import MOST_CELLS, SAMPLE_ROWS, Origin, Row, Table
 
-_MOST_CELLS = 50_000_000
+MOST_JSON_BYTES = 256 * MIB
 _LON_LAT_CRS = re.compile(r"CRS:?84|\b(4326|4269|4258)\b")
 
 
-def read_json(text: str, label: str) -> Table:
+def read(source: Source, options: ReadOptions) -> Table:
+    check_size(source.label, source.size, MOST_JSON_BYTES)
+    text, label = whole_text(source, text_encoding(source, options.encoding)), source.label
     try:
         # A code fence or a comment line comes along when the text is copied from a page.
         data = json.loads(re.sub(r"(?m)^(```|//).*", "", text), parse_int=float)
@@ -38,19 +43,13 @@ def table_of_rows(points: Sequence[Any], origin: Origin) -> Table:
             point = re.split(r"\s*,\s*|\s+", point.strip())
         if isinstance(point, Mapping) or point == []:
             raise origin.error(i, f"expected a list of numbers, not {quoted(point)}")
-        rows.append((i, [_cell(value) for value in (point if isinstance(point, list | tuple) else [point])]))
+        rows.append(
+            (i, [as_cell(value) for value in (point if isinstance(point, list | tuple) else [point])])
+        )
     header = None
     if len(rows) > 1 and not any(is_number(cell) or is_gap(cell) for cell in rows[0][1]):
         header, rows = tuple(map(str, rows[0][1])), [(i - 1, cells) for i, cells in rows[1:]]
     return Table(origin, header, len(header or rows[0][1]), rows[:SAMPLE_ROWS], rows[SAMPLE_ROWS:])
-
-
-def _cell(value: object) -> Cell:
-    if isinstance(value, int | float) and not isinstance(value, bool):
-        return float(value)
-    if isinstance(value, list | Mapping):
-        return "[...]"
-    return "" if value is None else str(value)
 
 
 def _records(
@@ -58,10 +57,10 @@ def _records(
 ) -> Table:
     """Each record is its number, its values under `axes`, and its other values by name."""
     keys = list(dict.fromkeys(key for _, _, named in records for key in named))
-    if len(keys) * len(records) > _MOST_CELLS:
-        raise InputError(f"{origin.label} holds more than the limit of {_MOST_CELLS:,} values")
+    if len(keys) * len(records) > MOST_CELLS:
+        raise InputError(f"{origin.label} holds more than the limit of {MOST_CELLS:,} values")
     rows: list[Row] = [
-        (i, [*map(_cell, [*position, None][: len(axes)]), *(_cell(named.get(key)) for key in keys)])
+        (i, [*map(as_cell, [*position, None][: len(axes)]), *(as_cell(named.get(key)) for key in keys)])
         for i, position, named in records
     ]
     header = (*axes, *map(str, keys))

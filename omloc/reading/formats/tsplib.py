@@ -5,20 +5,19 @@ import re
 from collections.abc import Iterable
 
 from omloc.model.errors import InputError
+from omloc.reading.decoding import text_lines
+from omloc.reading.read_options import ReadOptions
+from omloc.reading.source import Source
 from omloc.reading.tables.numerals import POINT, Cell, number
 from omloc.reading.tables.table import SAMPLE_ROWS, Origin, Row, Table
 
-_SECTION = re.compile(r"^[ \t]*(NODE_COORD|DISPLAY_DATA|EDGE_WEIGHT)_SECTION\b", re.MULTILINE | re.IGNORECASE)
 _KEYWORD = re.compile(r"([A-Za-z_]+)\s*:?\s*(.*)")
 _NORMS = {"MAN": "1", "MAX": "inf"}
 
 
-def is_tsplib(head: str) -> bool:
-    return _SECTION.search(head) is not None
-
-
-def read_tsplib(lines: Iterable[str], origin: Origin) -> Table:
-    keywords, sections = _parts(lines, origin)
+def read(source: Source, options: ReadOptions) -> Table:
+    origin = Origin(source.label)
+    keywords, sections = _parts(text_lines(source, options.encoding, origin.notes), origin)
     nodes = sections.get("NODE_COORD_SECTION") or sections.get("DISPLAY_DATA_SECTION")
     if not nodes:
         raise InputError(f"{origin.label} has no points: it lacks a NODE_COORD_SECTION with nodes")

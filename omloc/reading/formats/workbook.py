@@ -4,7 +4,6 @@ import re
 import warnings
 import zipfile
 from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
 
@@ -12,37 +11,29 @@ from omloc.model.column_names import folded, names_coordinates
 from omloc.model.errors import InputError, quoted, unknown_name
 from omloc.reading.read_options import ReadOptions
 from omloc.reading.source import MIB, Source, check_size
-from omloc.reading.tables.numerals import Cell
-from omloc.reading.tables.table import Origin, Row, Table
+from omloc.reading.tables.numerals import as_cell
+from omloc.reading.tables.table import MOST_CELLS, Origin, Row, Table
 from omloc.reading.tables.table_start import filled_width, find_table
 
 MOST_UNPACKED_BYTES = 512 * MIB
 _MOST_ROWS = 2**20
-_MOST_CELLS = 50_000_000
+_UNCOMPUTED = "formulas without a saved value count as empty; save the file in a spreadsheet"
 _FORMULA_WITHOUT_VALUE = re.compile(rb"</f>(<v ?/>|<v></v>)?</c>")
 
 
-def read_workbook(source: Source, options: ReadOptions) -> Table:
+def read(source: Source, options: ReadOptions) -> Table:
     """The sheet asked for, or the one that holds points."""
-    with _damage_reported(source), open(source.path, "rb") as file, warnings.catch_warnings(action="ignore"):
-        uncomputed = _inspect(source)
-        import openpyxl
-
-        book = openpyxl.load_workbook(file, read_only=True, data_only=True, keep_links=False)
-        sheets = book.worksheets
-        if options.sheet is not None:
-            table = _table(_sheet(sheets, options.sheet, source), source, options)
-        else:
-            table = _likeliest([s for s in sheets if s.sheet_state == "visible"] or sheets, source, options)
-        if uncomputed:
-            table.origin.note("formulas without a saved value count as empty; save the file in a spreadsheet")
-        return replace(table, rest=list(table.rest))
-
-
-@contextmanager
-def _damage_reported(source: Source) -> Iterator[None]:
     try:
-        yield
+        with warnings.catch_warnings(action="ignore"):
+            uncomputed = _inspect(source)
+            import openpyxl
+
+            file = source.stack.enter_context(source.path.open("rb"))
+            sheets = openpyxl.load_workbook(file, read_only=True, data_only=True, keep_links=False).worksheets
+            table = _likeliest(sheets, source, options)
+            if uncomputed:
+                table.origin.note(_UNCOMPUTED)
+            return replace(table, rest=list(table.rest))
     except (InputError, MemoryError):
         raise
     except Exception as error:  # openpyxl lets through whatever its zip and XML parsers raise.
@@ -69,6 +60,9 @@ def _sheet(sheets: list[Any], name: str, source: Source) -> Any:
 
 
 def _likeliest(sheets: list[Any], source: Source, options: ReadOptions) -> Table:
+    if options.sheet is not None:
+        return _table(_sheet(sheets, options.sheet, source), source, options)
+    sheets = [sheet for sheet in sheets if sheet.sheet_state == "visible"] or sheets
     if len(sheets) == 1:
         return _table(sheets[0], source, options)
     tables = {}
@@ -94,14 +88,12 @@ def _table(sheet: Any, source: Source, options: ReadOptions) -> Table:
     origin = Origin(f"{source.label}, sheet {quoted(sheet.title)}", "row")
     table = find_table(_rows(sheet, origin, options.skip), origin, options)
     # A sheet has no short rows: cells that are not stored are empty.
-    width = table.width if table.header else max(len(cells) for _, cells in table.sample)
+    width = max(table.width, *(len(cells) for _, cells in table.sample))
 
     def padded(row: Row) -> Row:
         return row[0], [*row[1], *[""] * (width - len(row[1]))]
 
-    header = table.header
-    if header and (widest := max(len(cells) for _, cells in table.sample)) > width:
-        header, width = header + ("",) * (widest - width), widest  # Remarks beside the table.
+    header = table.header and table.header + ("",) * (width - table.width)  # Remarks beside the table.
     sample = list(map(padded, table.sample))
     return replace(table, header=header, width=width, sample=sample, rest=map(padded, table.rest))
 
@@ -111,14 +103,8 @@ def _rows(sheet: Any, origin: Origin, skip: int) -> Iterator[Row]:
     total = 0
     for number, values in enumerate(sheet.iter_rows(values_only=True), 1):
         total += len(values)
-        if number > _MOST_ROWS or total > _MOST_CELLS:
-            raise origin.error(number, f"beyond the limit of {_MOST_ROWS:,} rows or {_MOST_CELLS:,} cells")
-        cells = list(map(_cell, values))
+        if number > _MOST_ROWS or total > MOST_CELLS:
+            raise origin.error(number, f"beyond the limit of {_MOST_ROWS:,} rows or {MOST_CELLS:,} cells")
+        cells = list(map(as_cell, values))
         if number > skip and (width := filled_width(cells)):
             yield number, cells[:width]
-
-
-def _cell(value: object) -> Cell:
-    if isinstance(value, int | float) and not isinstance(value, bool):
-        return float(value)
-    return "" if value is None else str(value)

@@ -1,7 +1,7 @@
 """Numbers in cells, as people and spreadsheets write them."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 
@@ -36,6 +36,14 @@ _ANGLE = re.compile(
     r"""([-+NSEW]?) ?([0-9.,]+) ?° ?(?:([0-9.,]+) ?' ?)?(?:([0-9.,]+) ?(?:"|'') ?)?([NSEW]?)"""
 )
 _GAPS = re.compile(r"[-+]?(nan|inf|infinity)|n/?a|null|none|#n/a|#[a-z/0]+[!?]", re.IGNORECASE)
+
+
+def as_cell(value: object) -> Cell:
+    if isinstance(value, int | float) and not isinstance(value, bool):
+        return float(value)
+    if isinstance(value, list | Mapping):
+        return "[...]"
+    return "" if value is None else str(value)
 
 
 def number(cell: Cell, mark: str) -> float | None:

@@ -14,6 +14,7 @@ Bulk = Callable[[Sequence[int], Sequence[int]], tuple[Floats, list[list[str]]] |
 """Reads whole columns at once: the numeric ones as (n, k), the textual ones as lists. None if it cannot."""
 
 SAMPLE_ROWS = 200
+MOST_CELLS = 50_000_000
 
 
 @dataclass(frozen=True)
