@@ -10,8 +10,8 @@ from contextlib import suppress
 from typing import Any
 
 from omloc.batch.pools import WAIT_SECONDS
-from omloc.batch.processes import Solvers
 from omloc.batch.stored import Failure, Outcome
+from omloc.batch.supervisor import Solvers
 from omloc.batch.task import Task
 from omloc.model.errors import InputError, quoted
 

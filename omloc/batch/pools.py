@@ -4,8 +4,8 @@ import threading
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from typing import Protocol
 
-from omloc.batch.processes import Solvers
 from omloc.batch.stored import Outcome
+from omloc.batch.supervisor import Solvers
 from omloc.batch.task import Task
 
 WAIT_SECONDS = 0.05

@@ -25,11 +25,6 @@ class Task:
 
 
 @dataclass(frozen=True)
-class Started:
-    """The solvers are loaded, and the job's clock starts."""
-
-
-@dataclass(frozen=True)
 class Finished:
     outcome: Outcome
     reusable: bool

@@ -9,13 +9,13 @@ import threading
 import time
 from collections.abc import Callable, Sequence
 from concurrent.futures import Future
+from contextlib import closing
 from dataclasses import replace
 from importlib import import_module
 from importlib.util import find_spec
 from pathlib import Path
 
 from omloc.conic import costs
-from omloc.conic.apart import solve_apart
 from omloc.conic.program import BlockProgram, FamilyShape
 from omloc.conic.solution import Solution, Stop
 from omloc.model.budget import Budget
@@ -68,28 +68,45 @@ def _dense_entries(program: BlockProgram) -> int:
 
 
 def _solve_promptly(name: str, program: BlockProgram, gap: float, budget: Budget) -> Solution:
-    """Solvers look at the budget once per iteration. One stuck in a long step is left to end by itself."""
+    """Solvers look at the budget once per iteration, so one in a long step may give no answer in time."""
+    if name == "mosek" and find_spec("mosek") is None:
+        raise LicenceError("MOSEK is not installed; it has no wheel for some platforms")
     called = time.perf_counter()
-    if name == "clarabel" and _dense_entries(program) > _MOST_IN_PROCESS:
-        solution = solve_apart(BACKENDS[name], program, gap, budget, _GRACE_SECONDS)
-        return replace(solution, seconds=time.perf_counter() - called)
+    large = name == "clarabel" and _dense_entries(program) > _MOST_IN_PROCESS
+    try:
+        return (_in_child if large else _in_thread)(BACKENDS[name], program, gap, budget)
+    except (TimeoutError, ChildProcessError):
+        return Solution(Stop.LIMIT if budget.spent else Stop.FAILED, seconds=time.perf_counter() - called)
+
+
+def _in_child(module: str, program: BlockProgram, gap: float, budget: Budget) -> Solution:
+    """Clarabel holds Python's lock while it sets up, for up to a minute: no thread or signal reaches it."""
+    from omloc.runtime.child import Child
+
+    with closing(Child(module, budget.threads)) as child:
+        return child.call(_timed, module, program, gap, budget=budget, grace=_GRACE_SECONDS)
+
+
+def _in_thread(module: str, program: BlockProgram, gap: float, budget: Budget) -> Solution:
+    """A thread that is stuck is left to end by itself."""
     answer: Future[Solution] = Future()
 
     def work() -> None:
         try:
-            backend = import_module(BACKENDS[name])
-            getattr(backend, "warm_up", lambda budget: None)(budget)
-            with budget.limiting_threads():
-                started = time.perf_counter()
-                solution = backend.solve(program, gap, budget)
-            answer.set_result(replace(solution, seconds=time.perf_counter() - started))
+            answer.set_result(_timed(module, program, gap, budget))
         except BaseException as error:
             answer.set_exception(error)
 
-    if name == "mosek" and find_spec("mosek") is None:
-        raise LicenceError("MOSEK is not installed; it has no wheel for some platforms")
-    worker = threading.Thread(target=work, name=f"omloc-{name}", daemon=True)
+    worker = threading.Thread(target=work, name=module, daemon=True)
     worker.start()
-    budget.wait_for(worker)
+    budget.wait_for(answer)
     worker.join(_GRACE_SECONDS)
-    return answer.result() if answer.done() else Solution(Stop.LIMIT, seconds=time.perf_counter() - called)
+    return answer.result(0)
+
+
+def _timed(module: str, program: BlockProgram, gap: float, budget: Budget) -> Solution:
+    backend = import_module(module)
+    getattr(backend, "warm_up", lambda budget: None)(budget)
+    with budget.limiting_threads():
+        started = time.perf_counter()
+        return replace(backend.solve(program, gap, budget), seconds=time.perf_counter() - started)

@@ -6,8 +6,10 @@ import signal
 import threading
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from concurrent.futures import Future
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
+from typing import Any
 
 
 def usable_cores() -> int:
@@ -62,10 +64,11 @@ class Budget:
 
         return must_stop
 
-    def wait_for(self, worker: threading.Thread) -> None:
-        """Until it ends, or the budget is spent."""
-        while worker.is_alive() and not self.spent:
-            worker.join(0.05)
+    def wait_for(self, answer: Future[Any]) -> None:
+        """Until it is there, or the budget is spent."""
+        while not (answer.done() or self.spent):
+            with suppress(TimeoutError):
+                answer.exception(0.05)
 
     @contextmanager
     def catching_interrupts(self) -> Iterator[None]:

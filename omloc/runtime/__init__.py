@@ -1,0 +1,1 @@
+"""What running on a machine takes, whatever the problem: child processes and compiled kernels."""
