@@ -8,19 +8,24 @@ from pathlib import Path
 import pytest
 
 from omloc.model.choices import PROBLEMS
+from tests.released.compare import assert_same_answer
+from tests.released.observe import is_unedited, pinned
 
 ROOT = Path(__file__).parents[2]
 SPECS = sorted((ROOT / "configs/specs").glob("*.yaml"))
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
-def test_every_spec_ends_optimal_and_every_problem_has_one(omloc):
-    seen = set()
+def test_every_spec_ends_optimal_as_released_and_every_problem_has_one(omloc):
+    seen, released = set(), pinned("specs")
     for spec in SPECS:
         data = json.loads(omloc(f"solve '{spec}' --format json").stdout)
         for result in data.get("groups", [data]):
             assert result["status"] == "optimal", spec.name
             seen.add(result["problem"])
+        if spec.name in released and is_unedited(spec.name, released[spec.name]):
+            for old, new in zip(released[spec.name]["results"], data.get("groups", [data]), strict=True):
+                assert_same_answer(spec.name, old, new)
     assert seen == set(PROBLEMS)
 
 
