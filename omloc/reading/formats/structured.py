@@ -33,8 +33,6 @@ def read(source: Source, options: ReadOptions) -> Table:
 
 def table_of_rows(points: Sequence[Any], origin: Origin) -> Table:
     """Each point is a list of numbers, one number, or a mapping from column names to values."""
-    if not points:
-        raise InputError(f"{origin.label} has no points")
     if all(isinstance(point, Mapping) for point in points):
         return _records([(i, (), point) for i, point in enumerate(points, 1)], (), origin)
     rows: list[Row] = []
@@ -56,6 +54,8 @@ def _records(
     records: Sequence[tuple[int, Sequence[Any], Mapping[str, Any]]], axes: tuple[str, ...], origin: Origin
 ) -> Table:
     """Each record is its number, its values under `axes`, and its other values by name."""
+    if not records:
+        raise InputError(f"{origin.label} has no points")
     keys = list(dict.fromkeys(key for _, _, named in records for key in named))
     if len(keys) * len(records) > MOST_CELLS:
         raise InputError(f"{origin.label} holds more than the limit of {MOST_CELLS:,} values")
@@ -96,8 +96,6 @@ def _geojson(data: Any, origin: Origin) -> Table:
         if len(positions) > 1 and named:
             origin.note("each point of a MultiPoint has all the feature's properties, its weight too")
         records += [(i, position, named) for position in positions]
-    if not records:
-        raise InputError(f"{origin.label} has no points")
     # Before RFC 7946 a file could name its projection, and GIS programs still do.
     crs = data.get("crs") if isinstance(data, dict) else None
     projected = crs is not None and not _LON_LAT_CRS.search(str(crs))
