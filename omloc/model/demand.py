@@ -31,6 +31,12 @@ class Demand:
     columns: Columns | None = None
     geographic: bool = False
     notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+    """Why the points may not be the ones that were meant. They are known before the solve."""
+    units: tuple[str, ...] = ()
+    """Each coordinate's unit as the file states it, or "" where it does not. Empty without a file."""
+    latitude_axis: int | None = None
+    """The coordinate that is a latitude beside a longitude, even where distances are planar."""
 
     def __post_init__(self) -> None:
         if self.points.size == 0:

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from omloc.model.arrays import Floats, Ints
-from omloc.model.column_names import folded
+from omloc.model.column_names import folded, geographic_columns
 from omloc.model.demand import Demand
 from omloc.model.errors import InputError, quoted
 from omloc.reading.columns.conversion import extract
@@ -73,10 +73,16 @@ def _points(table: Table, options: ReadOptions) -> PointFile:
             roles.named(table),
             roles.geographic,
             tuple(dict.fromkeys(table.origin.notes)),
+            latitude_axis=_latitude_axis(table, roles),
         )
     except InputError as error:
         raise InputError(f"{table.origin.label}: {error}") from None
     return PointFile(demand, None if roles.group is None else table.name(roles.group), groups)
+
+
+def _latitude_axis(table: Table, roles: Roles) -> int | None:
+    longitudes, latitudes = geographic_columns(roles.named(table).coordinates)
+    return 1 if roles.geographic else latitudes[0] if longitudes and latitudes else None
 
 
 def _groups(labels: list[str], origin: Origin) -> dict[str, Ints]:
