@@ -12,6 +12,7 @@ from numba.core.types.misc import CPointer
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
 from omloc.model.arrays import Floats
+from omloc.runtime.compiled import cached_kernel
 
 LANES = 8
 _VECTOR = ir.VectorType(ir.DoubleType(), LANES)
@@ -25,13 +26,7 @@ def packs(*shape: int) -> Floats:
     return raw[start : start + size].reshape(*shape, LANES)
 
 
-def kernel(function: Callable[..., Any]) -> Any:
-    """Compiled once and kept beside the source or, on a read-only install, in the user's cache folder."""
-    options = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
-    try:
-        return numba.njit(cache=True, **options)(function)
-    except RuntimeError:  # No folder at all is writable.
-        return numba.njit(**options)(function)
+kernel = cached_kernel(nogil=True, error_model="numpy", _nrt=False, no_cfunc_wrapper=True)
 
 
 def routine(function: Callable[..., Any]) -> Any:
