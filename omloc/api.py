@@ -1,7 +1,7 @@
 """The library's entry points, which the commands use too."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -14,9 +14,10 @@ from omloc.model.denominators import positive_cover, user_functions
 from omloc.model.errors import InputError
 from omloc.model.numbers import reals
 from omloc.model.objectives import Obnoxious
+from omloc.model.option import typed_as
 from omloc.model.problem import Problem
 from omloc.model.result import Evaluation, RegionKind, RelaxationReport, Result, Status
-from omloc.model.settings import Settings
+from omloc.model.settings import Settings, Shapes, Texts, Vector
 from omloc.search.enclosure.extent import Extent, enclose
 from omloc.solving.engines import Engines
 from omloc.solving.statement import Translation
@@ -29,6 +30,33 @@ _WIDEST_BOX = 1e15
 Reporter = Callable[[Progress], None] | None
 
 
+@dataclass(frozen=True, kw_only=True)
+class _Keywords(Settings):
+    """Never built: its signature is what editors complete and type checkers check."""
+
+    points: ArrayLike | None = field(default=None, kw_only=False)
+    weights: ArrayLike | None = None
+    # Second spellings, which only the first options have.
+    weight: ArrayLike | None = None
+    lambdas: Vector | None = None
+    functions: Texts | None = None
+    constraints: Texts | None = None
+    balls: Shapes | None = None
+    halfspaces: Shapes | None = None
+    no_presolve: bool | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class _SolveKeywords(_Keywords):
+    progress: Reporter = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class _EvaluateKeywords(_Keywords):
+    at: ArrayLike
+
+
+@typed_as(_SolveKeywords)
 def solve(points: ArrayLike | None = None, *, progress: Reporter = None, **options: Any) -> Result:
     """Places one facility. `points` is (n, d), or None for the general problem.
 
@@ -38,11 +66,13 @@ def solve(points: ArrayLike | None = None, *, progress: Reporter = None, **optio
     return solve_demand(*_inputs(points, options), progress)
 
 
+@typed_as(_Keywords)
 def relax(points: ArrayLike | None = None, **options: Any) -> RelaxationReport:
     """The sizes of the first relaxation that `solve` would build."""
     return relax_demand(*_inputs(points, options))[0]
 
 
+@typed_as(_EvaluateKeywords)
 def evaluate(points: ArrayLike | None = None, *, at: ArrayLike, **options: Any) -> Evaluation:
     """The objective at an existing site, beside the optimum."""
     return evaluate_demand(*_inputs(points, options), at)

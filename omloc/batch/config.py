@@ -3,44 +3,36 @@
 import glob
 import os
 import re
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from omloc.batch.resources import RESOURCE_KEYS, Resources, resource_value
-from omloc.model.errors import InputError, quoted, unknown_name
+from omloc.model.choices import RELAXATION_OPTIONS
+from omloc.model.errors import InputError, naming, quoted, unknown_name
 from omloc.model.generate import DISTRIBUTIONS
 from omloc.model.numbers import whole
-from omloc.model.settings import canonical, option_names
-from omloc.reading.read_options import READ_KEYS
+from omloc.model.option import Option, dashed, spellings
 from omloc.reading.safe_yaml import Section, load_yaml
 from omloc.reading.source import STDIN
-from omloc.reading.spec import DATA_KEYS, OUTPUT_KEYS, VECTOR_KEYS, normalised
+from omloc.reading.spec import normalised
+from omloc.reading.spec_keys import INPUT_KEYS, OUTPUT_KEYS
 
 MOST_JOBS = 100_000
-GENERATOR_KEYS = ("n", "dim", "distribution", "seed")
+GENERATOR_KEYS = {
+    "n": Option(parse=whole, ranged=True),
+    "dim": Option(parse=whole, ranged=True),
+    "distribution": Option(choices=DISTRIBUTIONS),
+    "seed": Option(parse=lambda value, name: whole(value, name, least=0), ranged=True),
+}
 NAMED_KEYS = ("variant", "problem")
 """An entry of these may be a mapping: its name, and options that hold for it alone."""
 
-_LIST_VALUED = (*VECTOR_KEYS, "coords", "function", "bounds", "constraint", "ball", "halfspace", "forbidden")
-_OWN_KEYS = (*GENERATOR_KEYS, "variant", "grids", *RESOURCE_KEYS, *DATA_KEYS, *READ_KEYS)
-_PLURALS = {
-    f"{key}s": key
-    for key in (
-        *NAMED_KEYS,
-        "dim",
-        "seed",
-        "distribution",
-        "norm",
-        "method",
-        "formulation",
-        "order",
-        "solver",
-    )
-}
-_RANGED = ("n", "dim", "seed", "order", "k", "k1", "k2")
+_KEYS = INPUT_KEYS | GENERATOR_KEYS | dict.fromkeys(("variant", "grids", *RESOURCE_KEYS), Option())
+_LIST_VALUED = [key for key, option in _KEYS.items() if option.listed or option.vector or option.repeatable]
+_WITH_PLURAL = (*NAMED_KEYS, "dim", "seed", "distribution", "norm", "method", *RELAXATION_OPTIONS)
+_SPELLINGS = spellings(_KEYS) | {f"{key}s": key for key in _WITH_PLURAL}
 _RANGE = re.compile(r"\s*([0-9]{1,18})\s*\.\.\s*([0-9]{1,18})(?:\s+by\s+([0-9]{1,18}))?\s*")
 
 
@@ -91,15 +83,6 @@ def load_config(name: str | Path) -> Config:
                 resources[resource] = resource_value(resource, section[key])
     defaults = reader.layer(section, keys)
     return Config(reader.label, reader.folder, defaults, tuple(grids), Resources(**resources))
-
-
-@contextmanager
-def naming(place: str) -> Iterator[None]:
-    """Bad input inside is reported as found at this place."""
-    try:
-        yield
-    except InputError as error:
-        raise InputError(f"{place}: {error}") from None
 
 
 @dataclass(frozen=True)
@@ -162,7 +145,7 @@ class _Reader:
             raise InputError(f"{key} has no value")
         if name not in (*_LIST_VALUED, "points") and not isinstance(value, str):
             raise InputError(f"{key} takes a value or a list of values, not {quoted(value)}")
-        if name in _RANGED and (match := _RANGE.fullmatch(value)):
+        if _KEYS[name].ranged and (match := _RANGE.fullmatch(value)):
             return [self._value(name, key, str(number)) for number in _range(match)]
         if name == "points" and value == STDIN:
             raise InputError("a batch cannot read points from standard input; name a file")
@@ -172,19 +155,15 @@ class _Reader:
         return [checked]
 
     def _value(self, name: str, key: str, value: Any) -> Any:
-        if name in ("n", "dim", "seed"):
-            return whole(value, name, least=0 if name == "seed" else 1)
+        if name in GENERATOR_KEYS:
+            return GENERATOR_KEYS[name].parsed(value, name)
         if name == "variant":
             return value.strip()
-        if name == "distribution":
-            if value.strip().lower() not in DISTRIBUTIONS:
-                raise unknown_name(name, value, DISTRIBUTIONS)
-            return value.strip().lower()
-        if name in VECTOR_KEYS and isinstance(value, list) and not all(isinstance(v, str) for v in value):
+        if _KEYS[name].vector and isinstance(value, list) and not all(isinstance(v, str) for v in value):
             raise InputError(f"{key} is one list of numbers; for several, write {key}: {{each: [...]}}")
         # The key as written tells presolve from no-presolve.
         checked = normalised({key if name == "presolve" else name: value}, self.folder)[name]
-        return checked.strip().lower() if name in ("problem", "method", "formulation", "solver") else checked
+        return checked.strip().lower() if _KEYS[name].choices else checked
 
     def _files(self, pattern: str) -> list[Path]:
         found = glob.glob(
@@ -197,15 +176,12 @@ class _Reader:
 
 
 def _field_name(key: str) -> str:
-    name = key.lower().replace("-", "_")
-    name = _PLURALS.get(name, name)
-    if name in _OWN_KEYS:
-        return name
-    if name in (*OUTPUT_KEYS, "jobs", "shard", "scheduler"):
+    word = dashed(key.lower())
+    if word in (*OUTPUT_KEYS, "jobs", "shard", "scheduler"):
         raise InputError(f"{key} is not set in a config; see the flags of omloc batch and omloc report")
-    if name.rstrip("_") not in option_names():
-        raise unknown_name("key", key, [known.replace("_", "-") for known in (*option_names(), *_OWN_KEYS)])
-    return next(iter(canonical({name: "true"})))
+    if word not in _SPELLINGS:
+        raise unknown_name("key", key, spellings(_KEYS))
+    return _SPELLINGS[word]
 
 
 def _alternatives(name: str, key: str, value: Any) -> list[Any]:

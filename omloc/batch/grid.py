@@ -9,6 +9,7 @@ from omloc.batch.config import GENERATOR_KEYS, MOST_JOBS, NAMED_KEYS, Axis, Choi
 from omloc.model.catalogue import PROBLEM_OPTIONS
 from omloc.model.choices import RELAXATION_OPTIONS
 from omloc.model.errors import InputError
+from omloc.model.option import dashed
 from omloc.reading.read_options import READ_KEYS
 from omloc.reading.spec import Options
 
@@ -80,7 +81,7 @@ def _inapplicable(layer: Layer, label: str) -> dict[str, str]:
         )
     reasons = {}
     for key in layer:
-        shown = key.rstrip("_").replace("_", "-")
+        shown = dashed(key)
         if key in PARAMETER_KEYS and key not in PROBLEM_OPTIONS[problem]:
             owners = " or ".join(name for name, keys in PROBLEM_OPTIONS.items() if key in keys)
             hint = "; generated points take dim" if key == "dimension" else ""

@@ -6,13 +6,13 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from omloc.batch.config import GENERATOR_KEYS, MOST_JOBS, Config, naming
+from omloc.batch.config import GENERATOR_KEYS, MOST_JOBS, Config
 from omloc.batch.grid import INSTANCE_KEYS, combinations, too_many
 from omloc.batch.keys import canonical_settings, data_digest, digest
 from omloc.batch.stored import Entry, Series
 from omloc.model.catalogue import build_problem
 from omloc.model.demand import Demand
-from omloc.model.errors import InputError, quoted
+from omloc.model.errors import InputError, naming, quoted
 from omloc.model.generate import random_points
 from omloc.model.settings import Settings
 from omloc.reading.solve_input import Job as Loaded

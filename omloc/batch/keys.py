@@ -6,7 +6,6 @@ Stored folders depend on these hashes. A change here makes every rerun start afr
 import hashlib
 import json
 from collections.abc import Mapping
-from dataclasses import fields
 from typing import Any
 
 import numpy as np
@@ -15,14 +14,13 @@ from omloc.model.catalogue import Parameters
 from omloc.model.demand import Demand
 from omloc.model.errors import InputError
 from omloc.model.numbers import items, real
+from omloc.model.option import declared
 from omloc.model.problem import Problem
 from omloc.model.regions.from_options import entries
 from omloc.model.settings import Settings
 
 _DIGITS = 24
 _LONGEST_LIST = 100
-_VECTORS = ("lambda_", "attraction")
-_REPEATABLE = ("function", "constraint", "ball", "halfspace", "forbidden")
 
 
 def digest(value: Any) -> str:
@@ -43,12 +41,11 @@ def data_digest(demand: Demand | None) -> str:
 def canonical_settings(settings: Settings, problem: Problem, parameters: Parameters) -> dict[str, Any]:
     """Defaults are left out, so that an option added in a later release changes no key."""
     meant: dict[str, Any] = {}
-    for option in fields(Settings):
-        name, value = option.name, getattr(settings, option.name)
-        if name == "threads" or value == option.default:
+    for name, option in declared(Settings).items():
+        if (value := getattr(settings, name)) == option.default or not option.keyed:
             continue
-        if name in _VECTORS or name in _REPEATABLE:
-            value = _plain(items(value) if name in _VECTORS else entries(value))
+        if option.vector or option.repeatable:
+            value = _plain(items(value) if option.vector else entries(value))
             value = value if len(value) <= _LONGEST_LIST else digest(value)
         meant[name.rstrip("_")] = value
     if settings.bounds is not None:

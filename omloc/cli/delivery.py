@@ -42,10 +42,10 @@ def _write_result(request: Request, answers: Sequence[Answer], evaluation: Evalu
         destination.write(records.json_text(records.feature_collection(answers, evaluation)))
     elif evaluation:
         destination.show(plain_report.evaluation_blocks(evaluation, first))
+    elif column is None:
+        destination.show(plain_report.solve_blocks(first))
     else:
-        destination.show(
-            plain_report.solve_blocks(first) if column is None else plain_report.group_blocks(answers, column)
-        )
+        destination.show(plain_report.group_blocks(answers, column))
 
 
 def _write_files(request: Request, answers: Sequence[Answer], evaluation: Evaluation | None) -> None:

@@ -1,6 +1,7 @@
 """Where a result goes, and in which format."""
 
 import os
+import shutil
 import sys
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
@@ -10,8 +11,9 @@ from typing import TextIO
 
 import click
 
-from omloc.cli.terminal import has_colour, standard_output, terminal_width
-from omloc.model.errors import InputError, unknown_name
+from omloc.cli.terminal import has_colour, standard_output
+from omloc.model.errors import InputError
+from omloc.model.option import Option
 from omloc.writing.aligned_text import Block, render
 from omloc.writing.atomic import replacing
 
@@ -36,9 +38,7 @@ class Destination:
     def choose(cls, output: Path | str | None, asked: str | None, formats: Sequence[str]) -> "Destination":
         path = None if output in (None, "-") else Path(str(output))
         if asked is not None:
-            if asked.strip().lower() not in formats:
-                raise unknown_name("format", asked, formats)
-            return cls(path, asked.strip().lower())
+            return cls(path, Option(choices=formats).parsed(asked, "format"))
         inferred = "table" if path is None else _SUFFIXES.get(path.suffix.lower())
         if inferred is None or inferred not in formats:
             raise InputError(f"the suffix of {path} names no format; give --format {', '.join(formats)}")
@@ -51,8 +51,8 @@ class Destination:
     def show(self, blocks: Sequence[Block]) -> None:
         if self.path is None and sys.stdout.isatty():
             with standard_output() as file:
-                colour = has_colour(file)
-                click.echo(render(blocks, colour, terminal_width()), file=file, nl=False, color=colour)
+                colour, width = has_colour(file), shutil.get_terminal_size().columns
+                click.echo(render(blocks, colour, width), file=file, nl=False, color=colour)
         else:
             self.write(render(blocks))
 
@@ -66,6 +66,12 @@ def text_output(path: Path | None) -> Iterator[TextIO]:
         return
     with replacing(path) as draft, open(draft, "w", encoding="utf-8", newline="") as file:
         yield file
+
+
+def check_csv(path: Path | None, message: str) -> None:
+    """Refuses a name that promises another format than the CSV that it would hold."""
+    if path is not None and path.suffix.lower() in (".xlsx", ".xls", ".json", ".geojson", ".gz", ".tsp"):
+        raise InputError(message)
 
 
 def check_targets(targets: Sequence[Path | None], inputs: Sequence[Path]) -> None:

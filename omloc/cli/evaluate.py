@@ -5,17 +5,15 @@ from typing import Any
 import click
 
 from omloc.cli import flags
+from omloc.model.errors import InputError
+from omloc.model.option import Option
+from omloc.reading.spec_keys import OUTPUT_KEYS, SPEC_KEYS
+
+_AT = Option("Problem", "X,Y", "The existing site; on the sphere, lon,lat. Required.")
+_SOLVE_ONLY = ("group_by", "assignments")
 
 
-@click.command("evaluate", cls=flags.HeadedCommand, short_help="Compare an existing site with the best one.")
-@flags.with_flags(
-    [flags.flag("Problem", "--at", "X,Y", "The existing site; on the sphere, lon,lat. Required.")],
-    flags.PROBLEM,
-    flags.READING,
-    flags.SOLVING,
-    flags.output(flags.FORMATS),
-    [flags.PLOT],
-)
+@flags.command("evaluate", "Compare an existing site with the best.", {"at": _AT, **SPEC_KEYS}, _SOLVE_ONLY)
 @click.pass_context
 def command(context: click.Context, at: str | None, **given: Any) -> None:
     """Give the objective at an existing site, beside the optimum for the points in FILE.
@@ -28,12 +26,11 @@ def command(context: click.Context, at: str | None, **given: Any) -> None:
     from omloc.cli.delivery import deliver
     from omloc.cli.progress import status_line
     from omloc.cli.request import prepare
-    from omloc.model.errors import InputError
     from omloc.writing.answer import Answer
 
     if at is None:
         raise InputError("evaluate needs the existing site, such as --at 1,2")
-    request = prepare(given, flags.FORMATS, ignored=("format", "output", "plot", "assignments"))
+    request = prepare(given, flags.FORMATS, ignored=OUTPUT_KEYS)
     job = request.job
     if job.groups is not None:
         raise InputError("evaluate compares one site with all the points, so it takes no group-by")

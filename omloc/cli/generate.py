@@ -4,8 +4,6 @@ from pathlib import Path
 
 import click
 
-from omloc.model.errors import InputError
-
 
 @click.command("generate", short_help="Write a random instance.")
 @click.option("--n", default="100", metavar="N", help="The number of points. Default: 100.")
@@ -34,15 +32,14 @@ def command(n: str, dim: str, seed: str, distribution: str, output: str | None) 
     """
     import numpy as np
 
-    from omloc.cli.destination import check_targets, text_output
+    from omloc.cli.destination import check_csv, check_targets, text_output
     from omloc.model.generate import random_points
     from omloc.model.numbers import whole
     from omloc.writing.atomic import replacing
     from omloc.writing.point_lists import write_points
 
     path = None if output in (None, "-") else Path(str(output))
-    if path is not None and path.suffix.lower() in (".xlsx", ".xls", ".json", ".geojson", ".gz", ".tsp"):
-        raise InputError(f"points are written as CSV or .npy, so {path} should end in .csv or .npy")
+    check_csv(path, f"points are written as CSV or .npy, so {path} should end in .csv or .npy")
     check_targets([path], [])
     points = random_points(whole(n, "n"), whole(dim, "dim"), whole(seed, "seed", 0), distribution.lower())
     if path is not None and path.suffix.lower() == ".npy":

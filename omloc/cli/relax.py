@@ -3,24 +3,17 @@
 from pathlib import Path
 from typing import Any
 
-import click
-
 from omloc.cli import flags
+from omloc.model.option import Option
+from omloc.reading.spec_keys import OUTPUT_KEYS, SPEC_KEYS
 
 _FORMATS = ("table", "json", "csv")
-_SOLVE_ONLY = ("format", "output", "plot", "assignments", "method", "solver")
+_EXPORT = Option("Output", "FILE", "Write the model: .task, .ptf, .cbf or .dat-s.", file=True)
+_OPTIONS = SPEC_KEYS | {"export": _EXPORT}
+_SOLVE_ONLY = ("group_by", "method", "solver", "plot", "assignments")
 
 
-@click.command(
-    "relax", cls=flags.HeadedCommand, short_help="Build the relaxation: its sizes, or a model file."
-)
-@flags.with_flags(
-    flags.PROBLEM,
-    flags.READING,
-    flags.RELAXATION,
-    flags.output(_FORMATS),
-    [flags.flag("Output", "--export", "FILE", "Write the model: .task, .ptf, .cbf or .dat-s.")],
-)
+@flags.command("relax", "Build the relaxation: its sizes, or a model file.", _OPTIONS, _SOLVE_ONLY, _FORMATS)
 def command(export: str | None, **given: Any) -> None:
     """Build the relaxation for the points in FILE and report its sizes, without solving it.
 
@@ -40,7 +33,7 @@ def command(export: str | None, **given: Any) -> None:
     target = None if export is None else Path(export)
     if target is not None and target.suffix.lower() not in MODEL_SUFFIXES:
         raise InputError(f"the model file {export} must end in {', '.join(MODEL_SUFFIXES)}")
-    request = prepare(given, _FORMATS, _SOLVE_ONLY, target)
+    request = prepare(given, _FORMATS, (*OUTPUT_KEYS, "method", "solver"), target)
     demand, destination = request.job.demand, request.destination
     if request.job.groups is not None:
         raise InputError("relax builds one relaxation for all the points, so it takes no group-by")

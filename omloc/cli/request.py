@@ -1,12 +1,12 @@
 """From a command's flags and spec to a job, with everything checked that can be before a solve."""
 
 import sys
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from omloc.cli.destination import Destination, check_targets
+from omloc.cli.destination import Destination, check_csv, check_targets
 from omloc.cli.progress import status_line
 from omloc.model.errors import InputError
 from omloc.reading.solve_input import Job, input_files, load_job
@@ -25,7 +25,10 @@ class Request:
 
 
 def prepare(
-    flags: Mapping[str, Any], formats: Sequence[str], ignored: Sequence[str] = (), export: Path | None = None
+    flags: Mapping[str, Any],
+    formats: Sequence[str],
+    ignored: Collection[str] = (),
+    export: Path | None = None,
 ) -> Request:
     """`ignored` names the keys of a spec that this command has no use for."""
     options, spec = _options(flags, ignored)
@@ -35,14 +38,7 @@ def prepare(
         from omloc.writing.plot import check_plot
 
         check_plot(plot)
-    if assignments is not None and assignments.suffix.lower() in (
-        ".xlsx",
-        ".xls",
-        ".json",
-        ".geojson",
-        ".gz",
-    ):
-        raise InputError(f"assignments are written as CSV, so {assignments} should end in .csv")
+    check_csv(assignments, f"assignments are written as CSV, so {assignments} should end in .csv")
     inputs = input_files(options) + ([Path(spec)] if spec else [])
     check_targets([destination.path, plot, assignments, export], inputs)
     with status_line("reading"):
@@ -54,7 +50,7 @@ def prepare(
     return Request(job, destination, plot, assignments)
 
 
-def _options(flags: Mapping[str, Any], ignored: Sequence[str]) -> tuple[Options, str | None]:
+def _options(flags: Mapping[str, Any], ignored: Collection[str]) -> tuple[Options, str | None]:
     # A repeatable flag comes as a tuple, which is empty if it was not given.
     given = {key: value for key, value in flags.items() if value != ()}
     file, spec = given.pop("file"), given.pop("spec")
@@ -62,9 +58,8 @@ def _options(flags: Mapping[str, Any], ignored: Sequence[str]) -> tuple[Options,
         if spec is not None:
             raise InputError(f"{file} and {spec} are both specs; give one")
         file, spec = None, file
-    base = (
-        {} if spec is None else {key: value for key, value in load_spec(spec).items() if key not in ignored}
-    )
+    loaded = {} if spec is None else load_spec(spec)
+    base = {key: value for key, value in loaded.items() if key not in ignored}
     points = {} if file is None else {"points": file if file == STDIN else Path(file)}
     options = merged(base, normalised(given) | points)
     problem = str(options.get("problem", "general" if "function" in options else "")).strip().lower()

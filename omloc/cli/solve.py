@@ -7,18 +7,7 @@ import click
 from omloc.cli import flags
 
 
-@click.command("solve", cls=flags.HeadedCommand, short_help="Find the best site, and prove how good it is.")
-@flags.with_flags(
-    flags.PROBLEM,
-    flags.READING,
-    [flags.flag("Input", "--group-by", "COL", "One answer for each value of this column.")],
-    flags.SOLVING,
-    flags.output(flags.FORMATS),
-    [
-        flags.PLOT,
-        flags.flag("Output", "--assignments", "FILE", "CSV of each point's distance, rank and share."),
-    ],
-)
+@flags.command("solve", "Find the best site, and prove how good it is.")
 @click.pass_context
 def command(context: click.Context, **given: Any) -> None:
     """Find the best site for the points in FILE, and prove how good it is.

@@ -1,6 +1,7 @@
 """Errors that carry one message for the user."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 
 
 class InputError(ValueError):
@@ -13,6 +14,15 @@ class TooLargeError(InputError):
 
 class LicenceError(InputError):
     """MOSEK was asked for and has no working licence."""
+
+
+@contextmanager
+def naming(place: str | None) -> Iterator[None]:
+    """Bad input inside is reported as found at this place."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{place}: {error}" if place else str(error)) from None
 
 
 def quoted(value: object, limit: int = 60) -> str:

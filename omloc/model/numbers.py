@@ -74,3 +74,10 @@ def count(value: object, n: int, name: str) -> int:
     except InputError:
         pass
     raise InputError(f"{name} must be a count such as 7, or a share such as 0.5n or 50%, not {quoted(value)}")
+
+
+def truth(value: object, name: str) -> bool:
+    text = str(value).strip().lower()
+    if text not in ("true", "yes", "on", "1", "false", "no", "off", "0"):
+        raise InputError(f"{name} must be true or false, not {quoted(value)}")
+    return text in ("true", "yes", "on", "1")

@@ -1,82 +1,118 @@
-"""The options of a solve, under the names that flags, specs and the library share."""
+"""The options of a solve. Each field is a flag, a key of specs and batches, and a keyword of the library."""
 
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, fields
-from typing import Any
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from functools import partial
+from typing import Any, Self, SupportsFloat
 
-from omloc.model import choices
-from omloc.model.errors import InputError, quoted, unknown_name
-from omloc.model.numbers import positive, whole
+from omloc.model.choices import FORMULATIONS, METHODS, METRICS, PROBLEMS, RELAXATION_OPTIONS, SOLVERS
+from omloc.model.errors import InputError
+from omloc.model.numbers import positive, truth, whole
+from omloc.model.option import canonical, declared, option
 
-_ALIASES = {
-    "lambda": "lambda_",
-    "lambdas": "lambda_",
-    "constraints": "constraint",
-    "functions": "function",
-    "balls": "ball",
-    "halfspaces": "halfspace",
-}
-_CHOICES = {
-    "problem": choices.PROBLEMS,
-    "metric": choices.METRICS,
-    "method": choices.METHODS,
-    "formulation": choices.FORMULATIONS,
-    "solver": choices.SOLVERS,
-}
-_NUMBERS: dict[str, Callable[[object, str], float]] = {
-    "dimension": whole,
-    "order": whole,
-    "threads": whole,
-    "tol": positive,
-    "time_limit": positive,
-}
+Number = SupportsFloat | str
+Vector = Number | Iterable[Number]
+Texts = str | Iterable[str]
+Shapes = Mapping[str, object] | Iterable[Mapping[str, object]]
+
 _MOST_ORDER = 50
 _LEAST_TOL = 1e-13
+_problem, _region, _engine, _limit = (
+    partial(option, heading) for heading in ("Problem", "Region", "Engines", "Limits")
+)
 
 
-@dataclass(frozen=True)
-class Settings:
-    """None means "not given". Options that depend on the points are checked when the problem is built."""
+def _tolerance(value: object, name: str) -> float:
+    if not _LEAST_TOL <= (tol := positive(value, name)) < 1:
+        raise InputError(f"{name} must be at least {_LEAST_TOL:g} and below 1, not {tol:g}")
+    return tol
 
-    problem: str | None = None
-    k: Any = None
-    k1: Any = None
-    k2: Any = None
-    alpha: Any = None
-    lambda_: Any = None
-    attraction: Any = None
-    decay: Any = None
-    function: Any = None
-    dimension: int | None = None
-    norm: Any = None
-    metric: str | None = None
-    bounds: Any = None
-    constraint: Any = None
-    ball: Any = None
-    halfspace: Any = None
-    forbidden: Any = None
-    method: str = "auto"
-    formulation: str | None = None
-    order: int | None = None
-    solver: str | None = None
-    presolve: bool = True
-    tol: float = 1e-8
-    time_limit: float | None = None
-    threads: int | None = None
+
+def _order(value: object, name: str) -> int:
+    if (order := whole(value, name)) > _MOST_ORDER:
+        raise InputError(f"{name} must be at most {_MOST_ORDER}, not {order}")
+    return order
+
+
+@dataclass(frozen=True, kw_only=True)
+class Limits:
+    """What every kind of solve takes."""
+
+    tol: float = _limit(
+        "GAP", "The relative gap that counts as optimal. Default: 1e-8.", _tolerance, default=1e-8
+    )
+    time_limit: float | None = _limit("SECONDS", "Stop with the best point and bound so far.", positive)
+    threads: int | None = _limit("N", "Default: the cores that the process may use.", whole, keyed=False)
 
     def __post_init__(self) -> None:
-        for name, allowed in _CHOICES.items():
+        for name, declaration in declared(self).items():
             if (value := getattr(self, name)) is not None:
-                if str(value).strip().lower() not in allowed:
-                    raise unknown_name(name, value, allowed)
-                object.__setattr__(self, name, value.strip().lower())
-        for name, parse in _NUMBERS.items():
-            if (value := getattr(self, name)) is not None:
-                object.__setattr__(self, name, parse(value, name.replace("_", "-")))
-        if not _LEAST_TOL <= self.tol < 1:
-            raise InputError(f"tol must be at least {_LEAST_TOL:g} and below 1, not {self.tol:g}")
-        if self.order is not None and self.order > _MOST_ORDER:
-            raise InputError(f"order must be at most {_MOST_ORDER}, not {self.order}")
+                object.__setattr__(self, name, declaration.parsed(value, name))
+
+    @classmethod
+    def from_mapping(cls, options: Mapping[str, Any]) -> Self:
+        return cls(**canonical(options, declared(cls)))
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings(Limits):
+    """None means "not given". Options that depend on the points are checked when the problem is built."""
+
+    problem: str | None = _problem("NAME", "Default: weber.", choices=PROBLEMS)
+    k: Number | None = _problem(
+        "COUNT", "kcentrum: how many of the farthest points count: 7, 0.5n or 50%.", ranged=True
+    )
+    k1: Number | None = _problem("COUNT", "trimmed: how many of the farthest points to drop.", ranged=True)
+    k2: Number | None = _problem("COUNT", "trimmed: how many of the nearest points to drop.", ranged=True)
+    alpha: Number | None = _problem("A", "centdian: lambda = (1, A, ..., A).")
+    lambda_: Vector | None = _problem(
+        "LIST", "ordered: one value per point, farthest first; or a file.", vector=True, aliases=("lambdas",)
+    )
+    attraction: Vector | None = _problem(
+        "LIST", "huff: one number, one per point, or a file. Default: 1.", vector=True
+    )
+    decay: Number | None = _problem("P", "huff: the power of the distance. Default: 2.")
+    function: Texts | None = _problem(
+        "EXPR", "rational, general: a rational function.", repeatable=True, aliases=("functions",)
+    )
+    dimension: int | None = _problem("D", "general: the number of coordinates.", whole)
+    norm: Number | None = _problem("P", "2 (default), 1, 3/2, 1.5, inf, ...")
+    metric: str | None = _problem(
+        "NAME", "Default: greatcircle (km) for latitude and longitude.", choices=METRICS
+    )
+
+    bounds: str | Iterable[Iterable[Number | None]] | None = _region(
+        "LO:HI,...", "A box, one range per coordinate: --bounds=-1:1,0:5.", listed=True
+    )
+    constraint: Texts | None = _region(
+        "EXPR", "A polynomial in x1..xd with >=, <= or ==.", repeatable=True, aliases=("constraints",)
+    )
+    ball: Shapes | None = option(repeatable=True, aliases=("balls",))
+    halfspace: Shapes | None = option(repeatable=True, aliases=("halfspaces",))
+    forbidden: Shapes | None = option(repeatable=True)
+
+    method: str = _engine(
+        "NAME",
+        "auto (default) searches, and adds the relaxation if affordable.",
+        choices=METHODS,
+        default="auto",
+    )
+    solver: str | None = _engine(
+        "NAME", "auto (default) is MOSEK if licensed, else a free one.", choices=SOLVERS
+    )
+    formulation: str | None = _engine("NAME", "Default: tight.", choices=FORMULATIONS)
+    order: int | None = _engine(
+        "R", "The relaxation's order. Default: the lowest that serves.", _order, ranged=True
+    )
+    presolve: bool = _engine(
+        help="Narrow a non-convex relaxation to a proved box (default).",
+        parse=truth,
+        default=True,
+        aliases=("no_presolve",),
+    )
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
         if self.method == "direct" and self.asks_for_relaxation:
             raise InputError(
                 "method direct builds no relaxation, so it takes no formulation, order or solver"
@@ -84,40 +120,4 @@ class Settings:
 
     @property
     def asks_for_relaxation(self) -> bool:
-        named = (getattr(self, name) for name in choices.RELAXATION_OPTIONS)
-        return self.method == "sdp" or any(value is not None for value in named)
-
-    @classmethod
-    def from_mapping(cls, options: Mapping[str, Any]) -> "Settings":
-        return cls(**canonical(options))
-
-
-def option_names() -> list[str]:
-    """Every name that `canonical` takes, spelt with underscores."""
-    return [field.name.rstrip("_") for field in fields(Settings)] + ["no_presolve", *list(_ALIASES)[1:]]
-
-
-def canonical(options: Mapping[str, Any]) -> dict[str, Any]:
-    """The options under their field names, without those set to None. Merge layers of options after this."""
-    known = {field.name for field in fields(Settings)}
-    result: dict[str, Any] = {}
-    for key, value in options.items():
-        name = str(key).strip().lower().replace("-", "_")
-        name = _ALIASES.get(name, name)
-        if name not in known and name != "no_presolve":
-            raise unknown_name("option", key, option_names())
-        if value is None:
-            continue
-        if name in ("presolve", "no_presolve"):
-            name, value = "presolve", _truth(value, name) == (name == "presolve")
-        if name in result:
-            raise InputError(f"the option {quoted(key)} is given twice, under two spellings")
-        result[name] = value
-    return result
-
-
-def _truth(value: object, name: str) -> bool:
-    text = str(value).strip().lower()
-    if text not in ("true", "yes", "on", "1", "false", "no", "off", "0"):
-        raise InputError(f"{name} must be true or false, not {quoted(value)}")
-    return text in ("true", "yes", "on", "1")
+        return self.method == "sdp" or any(getattr(self, name) is not None for name in RELAXATION_OPTIONS)

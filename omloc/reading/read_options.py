@@ -2,45 +2,66 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 from omloc.model.errors import InputError, quoted, unknown_name
-from omloc.model.numbers import items, whole
-from omloc.reading.tables.numerals import COMMA, POINT
+from omloc.model.numbers import items, truth, whole
+from omloc.model.option import declared, option
 
 SPACES = " "
-READ_KEYS = (
-    "coords",
-    "weight",
-    "label",
-    "group_by",
-    "delimiter",
-    "decimal",
-    "encoding",
-    "sheet",
-    "header",
-    "skip",
-)
 _DELIMITERS = {"comma": ",", "semicolon": ";", "tab": "\t", "\\t": "\t", "pipe": "|", "space": SPACES}
-_MARKS = {"point": POINT, "dot": POINT, POINT: POINT, "comma": COMMA, COMMA: COMMA}
-_TRUTH = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
-_WORDS: dict[str, Mapping[str, Any]] = {"delimiter": _DELIMITERS, "decimal": _MARKS, "header": _TRUTH}
+_MARKS = {"point": ".", "dot": ".", ".": ".", "comma": ",", ",": ","}
+_input = partial(option, "Input")
 
 
-@dataclass(frozen=True)
+def one_text(value: object, name: str) -> str:
+    if isinstance(value, list | Mapping):
+        hint = "; a list of numbers goes under weights" if name == "weight" else ""
+        raise InputError(f"{name} takes one value, not {quoted(value)}{hint}")
+    return str(value).strip()
+
+
+def _word(known: Mapping[str, object], value: object, name: str) -> object:
+    if (word := one_text(value, name).lower()) not in known:
+        raise unknown_name(f"{name} value", value, known)
+    return known[word]
+
+
+def _delimiter(value: object, name: str) -> object:
+    is_one = len(str(value)) == 1 and not str(value).isalnum() and value not in ('"', "\r", "\n")
+    return value if is_one else _word(_DELIMITERS, value, name)
+
+
+def _columns(value: object, name: str) -> tuple[str, ...]:
+    columns = tuple(str(column).strip() for column in items(value))
+    if not columns or not all(columns):
+        raise InputError(f"{name} must list columns, such as x,y or 2,3, not {quoted(value)}")
+    return columns
+
+
+@dataclass(frozen=True, kw_only=True)
 class ReadOptions:
     """None means "find out". Columns are given by name or 1-based position."""
 
-    coords: tuple[str, ...] | None = None
-    weight: str | None = None
-    label: str | None = None
-    group_by: str | None = None
-    delimiter: str | None = None
-    decimal: str | None = None
-    encoding: str | None = None
-    sheet: str | None = None
-    header: bool | None = None
-    skip: int = 0
+    coords: tuple[str, ...] | None = _input(
+        "A,B", "The coordinate columns, by name or 1-based position.", _columns, listed=True
+    )
+    weight: str | None = _input("COL", "The weight column, or none. Default: weight, w or demand.", one_text)
+    label: str | None = _input("COL", "The column with the points' names.", one_text)
+    delimiter: str | None = _input(
+        "NAME", "comma, semicolon, tab, pipe, space, or one character.", _delimiter
+    )
+    decimal: str | None = _input(
+        "MARK", "point or comma, where a number such as 1,234 is ambiguous.", partial(_word, _MARKS)
+    )
+    encoding: str | None = _input(
+        "NAME", "The code page of a file that is not Unicode, such as cp1251.", one_text
+    )
+    sheet: str | None = _input("NAME", "The sheet of a workbook, by name or position.", one_text)
+    header: bool | None = _input(None, "Whether the first row names the columns.", truth)
+    skip: int = _input("N", "Ignore the first N lines.", partial(whole, least=0), default=0)
+    group_by: str | None = _input("COL", "One answer for each value of this column.", one_text)
     metric: str | None = None
     all_labels: bool = False
     """Keep the points' names however large the file: they take more memory than the numbers."""
@@ -48,25 +69,8 @@ class ReadOptions:
     @classmethod
     def from_mapping(cls, options: Mapping[str, Any]) -> "ReadOptions":
         """Takes the keys in READ_KEYS, as a flag or a spec writes them, and ignores the others."""
-        given = {key: options[key] for key in READ_KEYS if options.get(key) is not None}
-        return cls(**{key: _parsed(key, value) for key, value in given.items()})
+        given = [key for key in READ_KEYS if options.get(key) is not None]
+        return cls(**{key: READ_KEYS[key].parsed(options[key], key) for key in given})
 
 
-def _parsed(key: str, value: Any) -> Any:
-    if key == "coords":
-        names = tuple(str(name).strip() for name in items(value))
-        if not names or not all(names):
-            raise InputError(f"coords must list columns, such as x,y or 2,3, not {quoted(value)}")
-        return names
-    if isinstance(value, list | Mapping):
-        hint = "; a list of numbers goes under weights" if key == "weight" else ""
-        raise InputError(f"{key.replace('_', '-')} takes one value, not {quoted(value)}{hint}")
-    word = str(value).strip().lower()
-    if key == "skip":
-        return whole(value, key, least=0)
-    if key == "delimiter" and len(str(value)) == 1 and not word.isalnum() and value not in '"\r\n':
-        return value
-    known = _WORDS.get(key, {})
-    if known and word not in known:
-        raise unknown_name(f"{key} value", value, known)
-    return known.get(word, str(value).strip())
+READ_KEYS = declared(ReadOptions)

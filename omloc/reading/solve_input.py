@@ -1,8 +1,7 @@
 """From options to what the engines take: demand points and settings."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -10,13 +9,15 @@ import numpy as np
 
 from omloc.model.arrays import Ints
 from omloc.model.demand import Demand
-from omloc.model.errors import InputError, quoted
+from omloc.model.errors import InputError, naming, quoted
 from omloc.model.numbers import items, reals
+from omloc.model.option import dashed, declared
 from omloc.model.settings import Settings
 from omloc.reading.points import PointFile, inline_points, read_points, read_vector
 from omloc.reading.read_options import READ_KEYS, ReadOptions
 from omloc.reading.source import STDIN
-from omloc.reading.spec import VECTOR_KEYS, Options
+from omloc.reading.spec import Options
+from omloc.reading.spec_keys import INPUT_KEYS
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,35 +38,27 @@ class Job:
         per_point = len(attraction) == len(self.demand.points)
         for name, rows in self.groups.items():
             settings = replace(self.settings, attraction=[attraction[i] for i in rows]) if per_point else None
-            with naming_group(name):
+            with naming(f"group {quoted(name)}"):
                 demand = self.demand.subset(rows)
             yield name, demand, settings or self.settings
 
 
-@contextmanager
-def naming_group(group: str | None) -> Iterator[None]:
-    """Bad input inside is reported as this group's."""
-    try:
-        yield
-    except InputError as error:
-        raise InputError(f"group {quoted(group)}: {error}") from None
-
-
 def input_files(options: Options) -> list[Path]:
     """The files that `load_job` reads."""
-    return [options[key] for key in ("points", *VECTOR_KEYS) if isinstance(options.get(key), Path)]
+    given = [options.get(key) for key, option in INPUT_KEYS.items() if option.file or option.vector]
+    return [path for value in given for path in items(value) if isinstance(path, Path)]
 
 
 def load_job(options: Options, demand: Demand | None = None) -> Job:
     """Reads the files that `options` names. `demand` stands in for `points`, as a generated instance does."""
     values, notes = dict(options), []
     reading = ReadOptions.from_mapping(options)
-    for key in VECTOR_KEYS:
-        if isinstance(values.get(key), Path):
+    for key, option in INPUT_KEYS.items():
+        if option.vector and isinstance(values.get(key), Path):
             vector, remarks = read_vector(values[key], ReadOptions(decimal=reading.decimal))
             values[key] = vector.tolist()
             notes += remarks
-    settings = Settings(**{item.name: values[item.name] for item in fields(Settings) if item.name in values})
+    settings = Settings(**{key: values[key] for key in declared(Settings) if key in values})
     reading = replace(reading, metric=settings.metric, all_labels="assignments" in options)
     if "weights" in values and reading.weight is not None:
         raise InputError("give either weight (a column) or weights (a list), not both")
@@ -74,7 +67,7 @@ def load_job(options: Options, demand: Demand | None = None) -> Job:
     if demand is None and "points" not in values:
         for key in (*READ_KEYS, "weights"):
             if key in options:
-                raise InputError(f"{key.replace('_', '-')} needs points, and none are given")
+                raise InputError(f"{dashed(key)} needs points, and none are given")
         return Job(None, settings)
     file = _read(values["points"], reading) if demand is None else PointFile(demand)
     demand = file.demand

@@ -8,21 +8,15 @@ from typing import Any
 
 from omloc.model.catalogue import PROBLEM_OPTIONS
 from omloc.model.choices import RELAXATION_OPTIONS
-from omloc.model.errors import InputError, quoted, unknown_name
-from omloc.model.settings import Settings, canonical, option_names
-from omloc.reading.read_options import READ_KEYS, ReadOptions
+from omloc.model.errors import InputError, naming, quoted, unknown_name
+from omloc.model.option import Option, canonical, dashed, spellings
+from omloc.model.regions.from_options import entries
 from omloc.reading.source import STDIN
+from omloc.reading.spec_keys import SPEC_KEYS
 
 Options = dict[str, Any]
-"""Only what was given, under the names of Settings' fields, READ_KEYS, DATA_KEYS and OUTPUT_KEYS.
+"""Only what was given, under the names in SPEC_KEYS. A value that names a file is a Path."""
 
-A value that names a file is a Path.
-"""
-
-DATA_KEYS = ("points", "weights")
-OUTPUT_KEYS = ("format", "output", "plot", "assignments")
-VECTOR_KEYS = ("lambda_", "attraction", "weights")
-_OWN_KEYS = (*DATA_KEYS, *READ_KEYS, *OUTPUT_KEYS)
 _NUMBER_LIST = re.compile(r"[-+0-9eE.,/\s]*")
 _FILE_NAME = re.compile(r".*\.[A-Za-z]{2,7}")
 
@@ -44,46 +38,39 @@ def normalised(given: Mapping[str, Any], folder: Path = Path(), label: str | Non
     """
     options: Options = {}
     for key, value in given.items():
-        try:
+        line = getattr(given, "lines", {}).get(key)
+        with naming(f"{label}, line {line}" if label and line else label):
             entry = _entry(key, value, folder)
             if entry.keys() & options.keys():
                 raise InputError(f"the option {quoted(key)} is given twice, under two spellings")
-        except InputError as error:
-            line = getattr(given, "lines", {}).get(key)
-            place = label if line is None else f"{label}, line {line}"
-            raise InputError(f"{place}: {error}" if label else str(error)) from None
         options |= entry
     return options
 
 
 def _entry(key: str, value: Any, folder: Path) -> Options:
-    name = key.strip().lower().replace("-", "_")
-    if name.rstrip("_") not in (known := [*option_names(), *_OWN_KEYS]):
-        raise unknown_name("key", key, [other.replace("_", "-") for other in known])
+    if dashed(key.strip().lower()) not in (known := spellings(SPEC_KEYS)):
+        raise unknown_name("key", key, known)
     if value is None:
         return {}
     if isinstance(value, str | list) and not value:
         raise InputError(f"{key} has no value")
-    entry = {name: value} if name in _OWN_KEYS else canonical({name: value})
-    ((name, value),) = entry.items()
-    if name in READ_KEYS:
-        ReadOptions.from_mapping(entry)
-    elif name not in _OWN_KEYS:
-        Settings(**entry)
-    if name in OUTPUT_KEYS and not isinstance(value, str | Path):
-        raise InputError(f"{key} takes one value, not {quoted(value)}")
+    ((name, value),) = canonical({key: value}, SPEC_KEYS).items()
+    option = SPEC_KEYS[name]
+    option.parsed(value, name)
     if name == "points" and isinstance(value, Mapping):
         raise InputError("points must be a file's path or a list of rows")
-    return {name: _located(value, folder) if _names_file(name, value, folder) else value}
+    if option.file and option.repeatable:
+        return {name: [_located(str(path), folder) for path in entries(value)]}
+    return {name: _located(value, folder) if _names_file(option, value, folder) else value}
 
 
-def _names_file(name: str, value: Any, folder: Path) -> bool:
+def _names_file(option: Option, value: Any, folder: Path) -> bool:
     if not isinstance(value, str) or value == STDIN:
         return False
-    if name in VECTOR_KEYS:
+    if option.vector:
         looks_like_one = _FILE_NAME.fullmatch(value) is not None or os.path.exists(folder / value)
         return looks_like_one and not _NUMBER_LIST.fullmatch(value)
-    return name in ("output", "plot", "assignments") or (name == "points" and "\n" not in value)
+    return option.file and "\n" not in value
 
 
 def _located(value: str, folder: Path) -> Path:

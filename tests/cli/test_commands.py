@@ -3,7 +3,6 @@ import re
 import shlex
 import subprocess
 import sys
-from dataclasses import fields
 from pathlib import Path
 
 import click
@@ -14,9 +13,7 @@ import omloc as package
 from omloc.cli import COMMANDS, main, terminal
 from omloc.cli.progress import StatusLine
 from omloc.model.budget import Progress
-from omloc.model.settings import Settings
-from omloc.reading.read_options import READ_KEYS
-from omloc.reading.spec import DATA_KEYS, OUTPUT_KEYS
+from omloc.reading.spec_keys import SPEC_KEYS
 
 ROOT = Path(__file__).parents[2]
 MANUAL = (ROOT / "docs/cli.md").read_text(encoding="utf-8")
@@ -117,7 +114,7 @@ def test_the_manual_has_every_flag_and_key():
     solve = main.get_command(click.Context(main), "solve")
     flags = [name for option in solve.params if isinstance(option, click.Option) for name in option.opts]
     assert [name for name in flags if f"`{name}`" not in MANUAL] == []
-    keys = [item.name.rstrip("_") for item in fields(Settings)] + [*READ_KEYS, *DATA_KEYS, *OUTPUT_KEYS]
+    keys = [key.rstrip("_") for key in SPEC_KEYS]
     reference = (ROOT / "docs/spec.md").read_text(encoding="utf-8")
     assert [key for key in keys if f"`{key.replace('_', '-')}`" not in reference] == []
 
