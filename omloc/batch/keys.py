@@ -10,10 +10,10 @@ from typing import Any
 
 import numpy as np
 
-from omloc.model.catalogue import Parameters
 from omloc.model.demand import Demand
 from omloc.model.errors import InputError
 from omloc.model.numbers import items, real
+from omloc.model.objectives.objective import Parameters
 from omloc.model.option import declared
 from omloc.model.problem import Problem
 from omloc.model.regions.from_options import entries
@@ -52,8 +52,7 @@ def canonical_settings(settings: Settings, problem: Problem, parameters: Paramet
         ends = zip(problem.region.lower.tolist(), problem.region.upper.tolist(), strict=True)
         meant["bounds"] = [f"{low}:{high}" for low, high in ends]
     meant |= {name: value for name, value in parameters.items() if name != "function"}
-    metric = "greatcircle" if problem.on_sphere else "planar"
-    return meant | {"problem": problem.name, "norm": str(problem.norm), "metric": metric}
+    return meant | {"problem": problem.name, "norm": str(problem.norm), "metric": problem.space.metric}
 
 
 def _plain(value: Any) -> Any:

@@ -5,8 +5,6 @@ import numpy as np
 from omloc.model.arrays import Floats
 from omloc.model.boxes import halve
 from omloc.model.errors import InputError, quoted
-from omloc.model.expressions.rational import Rational
-from omloc.model.objectives import OrderedFunctions, TermSum
 from omloc.model.problem import Problem
 
 _MOST_BOXES = 20_000
@@ -14,24 +12,15 @@ _MOST_VALUES = 4_000_000
 _MOST_HALVINGS = 200
 
 
-def user_functions(problem: Problem) -> tuple[Rational, ...]:
-    if isinstance(problem.objective, TermSum):
-        return (problem.objective.term,)
-    return problem.objective.functions if isinstance(problem.objective, OrderedFunctions) else ()
-
-
 def argument_ranges(problem: Problem, lower: Floats, upper: Floats) -> tuple[Floats, Floats]:
-    """Ranges of the functions' arguments over boxes (B, d): (B, n, 2) for a term, else (B, 1, d + n)."""
-    near, far = problem.norm.ranges(problem.points, lower, upper)
-    if isinstance(problem.objective, TermSum):
-        weights = np.broadcast_to(problem.weights, near.shape)
-        return np.stack([near, weights], axis=-1), np.stack([far, weights], axis=-1)
-    return np.hstack([lower, near])[:, None], np.hstack([upper, far])[:, None]
+    """Ranges (B, uses, variables) of the formulas' arguments over boxes (B, d)."""
+    (near, far), arguments = problem.cloud.ranges(lower, upper), problem.objective.arguments
+    return arguments(near, problem.weights, lower), arguments(far, problem.weights, upper)
 
 
 def positive_cover(problem: Problem, least_boxes: int = 1) -> tuple[Floats, Floats]:
     """Boxes (B, d) that cover the region, on each of which every denominator is shown positive."""
-    functions = user_functions(problem)
+    functions = problem.objective.formulas
     checks = [(divisor.polynomial, divisor.text) for f in functions for divisor in f.divisors]
     checks += [(q.denominator, f.divisors[0].text) for f in functions if f.divisors for q in f.quotients]
     lower, upper = problem.region.lower[None], problem.region.upper[None]

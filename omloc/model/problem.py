@@ -6,18 +6,17 @@ from functools import cached_property
 
 import numpy as np
 
-from omloc.model import sphere
 from omloc.model.arrays import Floats
 from omloc.model.frame import Frame, power_of_two
-from omloc.model.norms import Norm
-from omloc.model.objectives import Objective
+from omloc.model.objectives.objective import Objective
 from omloc.model.regions.region import Region
+from omloc.model.spaces.cloud import Cloud
+from omloc.model.spaces.norms import Norm
+from omloc.model.spaces.space import Space
 
 _SAMPLE = 4096
 _FEW_COORDINATES = 8
 _FLOOR_SHARE = 1e-3
-_SPHERE_FLOOR_KM = 1.0
-"""Angles round relative to the whole globe, however close together the points are."""
 
 
 def unit_weights(n: int) -> Floats:
@@ -33,18 +32,18 @@ def _median(values: Floats) -> Floats:
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """`points` is (n, d), with n = 0 for the general problem, and `weights` is (n,).
-
-    If `on_sphere`, positions are (longitude, latitude) and distances great-circle kilometres.
-    """
+    """`points` is (n, d), with n = 0 for the general problem, and `weights` is (n,)."""
 
     name: str
     points: Floats
     weights: Floats
     objective: Objective
     region: Region
-    norm: Norm = Norm()
-    on_sphere: bool = False
+    space: Space = Space()
+
+    @property
+    def norm(self) -> Norm:
+        return self.space.norm
 
     @property
     def n(self) -> int:
@@ -61,7 +60,7 @@ class Problem:
 
     @property
     def is_convex(self) -> bool:
-        return self.objective.is_convex and self.region.is_convex and not self.on_sphere
+        return self.objective.is_convex and self.region.is_convex and self.space.affine
 
     @cached_property
     def bounding_box(self) -> tuple[Floats, Floats]:
@@ -72,17 +71,16 @@ class Problem:
         return np.array([column.min() for column in columns]), np.array([column.max() for column in columns])
 
     @cached_property
-    def unit_vectors(self) -> Floats:
-        """(n, 3), on the sphere."""
-        return sphere.unit_vectors(self.points)
+    def embedded(self) -> Floats:
+        return self.space.embedded(self.points)
+
+    @property
+    def cloud(self) -> Cloud:
+        return Cloud(self.points.T, self.norm)
 
     def distances(self, x: Floats) -> Floats:
         """(..., d) -> (..., n), unweighted."""
-        if self.on_sphere:
-            return sphere.EARTH_RADIUS_KM * sphere.angles(
-                sphere.unit_vectors(x)[..., None, :], self.unit_vectors
-            )
-        return self.norm.lengths(self.points - x[..., None, :])
+        return self.space.distances(self.embedded, x)
 
     def values(self, x: Floats) -> Floats:
         """(..., d) -> (...): the objective from its definition."""
@@ -90,6 +88,11 @@ class Problem:
 
     def value(self, x: Floats) -> float:
         return float(self.values(x))
+
+    def value_and_slope(self, x: Floats) -> tuple[float, Floats]:
+        distances, pull = self.space.survey(self.embedded, x)
+        by_position, by_distance = self.objective.gradient(distances, self.weights, x)
+        return float(self.objective.value(distances, self.weights, x)), by_position + pull(by_distance)
 
     def distinct(
         self, positions: Iterable[Floats], share: float = 1e-3, most: int | None = None
@@ -116,6 +119,11 @@ class Problem:
         distances = sample.distances(_median(sample.points))
         return float(_median(distances[distances > 0])) if distances.any() else 1.0
 
+    @property
+    def span(self) -> float:
+        """The spread in the unit of the coordinates."""
+        return self.spread / self.space.stride
+
     @cached_property
     def gap_floor(self) -> float:
         """The size below which an objective counts as zero. It scales with the data.
@@ -124,10 +132,8 @@ class Problem:
         """
         if self.objective.proportional_to_weights:
             weight = float(self.weights.min()) if self.weighted else 1.0
-            length = _SPHERE_FLOOR_KM if self.on_sphere else _FLOOR_SHARE * self.spread
-            floor = self.objective.resolution(length, weight, self.n)
-            if floor is not None:
-                return floor
+            length = self.space.resolution or _FLOOR_SHARE * self.spread
+            return self.objective.resolution(length, weight, self.n)
         shares = np.random.default_rng(0).random((32, self.dimension))
         sizes = np.abs(
             [self.value(x) for x in self.region.lower + shares * (self.region.upper - self.region.lower)]
@@ -163,14 +169,14 @@ class Problem:
             problem = replace(problem, weights=problem.weights / weight_unit)
         frame, points = problem._centred()
         objective, unit = problem.objective.inward(frame)
-        norm = self.norm if self.dimension > 1 else Norm()  # On a line all norms agree.
+        space = self.space if self.dimension > 1 else Space()  # On a line all norms agree.
         inner = replace(
-            problem, points=points, objective=objective, region=self.region.inward(frame), norm=norm
+            problem, points=points, objective=objective, region=self.region.inward(frame), space=space
         )
         return inner, replace(frame, value=unit * weight_unit * (-1 if objective.maximised else 1))
 
     def _centred(self) -> tuple[Frame, Floats]:
-        if self.on_sphere or (self.n == 0 and not self.region.has_finite_box):
+        if not self.space.affine or (self.n == 0 and not self.region.has_finite_box):
             return Frame(np.zeros(self.dimension)), self.points
         if self.n == 0:
             lower, upper = self.region.lower, self.region.upper

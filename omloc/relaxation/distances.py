@@ -9,7 +9,7 @@ from itertools import product
 import numpy as np
 
 from omloc.model.arrays import EPS, Floats
-from omloc.model.norms import Norm
+from omloc.model.spaces.norms import Norm
 from omloc.relaxation.algebra import Coefficient, Poly, total
 from omloc.relaxation.lifted import Cliques
 

@@ -7,8 +7,8 @@ import numpy as np
 from omloc.model.arrays import Floats
 from omloc.model.denominators import argument_ranges, positive_cover
 from omloc.model.errors import TooLargeError
-from omloc.model.lambdas import Lambda
-from omloc.model.objectives import OrderedFunctions
+from omloc.model.objectives.formulas import OrderedFunctions
+from omloc.model.objectives.lambdas import Lambda
 from omloc.relaxation.algebra import Poly, total
 from omloc.relaxation.fractions import COVER_BOXES, lift_rational
 from omloc.relaxation.lifted import Cliques
@@ -23,7 +23,7 @@ Cover = tuple[Floats, Floats]
 
 def lift_functions(site: Site, objective: OrderedFunctions) -> None:
     cover = argument_ranges(site.problem, *positive_cover(site.problem, COVER_BOXES))
-    lambdas, m = objective.constant_lambda, len(objective.functions)
+    lambdas, m = objective.constant_lambda, len(objective.formulas)
     if lambdas is not None and (lambdas.nonincreasing or _is_trimmed(lambdas) or m > _MOST_TO_PERMUTE):
         _lift_compact(site, objective, lambdas, cover)
     elif m > _MOST_TO_ASSIGN:
@@ -41,7 +41,7 @@ def lift_functions(site: Site, objective: OrderedFunctions) -> None:
 
 
 def _ranges(objective: OrderedFunctions, cover: Cover) -> tuple[Floats, Floats]:
-    ranges = np.array([function.interval(*cover) for function in objective.functions])
+    ranges = np.array([function.interval(*cover) for function in objective.formulas])
     return ranges[:, 0].min(axis=(1, 2)), ranges[:, 1].max(axis=(1, 2))
 
 
@@ -52,7 +52,7 @@ def _is_trimmed(lambdas: Lambda) -> bool:
 def _points_used(site: Site, objective: OrderedFunctions) -> list[int]:
     d = site.problem.dimension
     return sorted(
-        {index - d for function in objective.functions for index in function.variables if index >= d}
+        {index - d for function in objective.formulas for index in function.variables if index >= d}
     )
 
 
@@ -66,7 +66,7 @@ def _lift_compact(site: Site, objective: OrderedFunctions, lambdas: Lambda, cove
         site.distance(cliques, np.array([point]), z)
     low, high = _ranges(objective, cover)
     ranking = Ranking(site.root, lambdas, low, high, site.presolved)
-    for function, chosen in zip(objective.functions, np.arange(lambdas.n)[:, None], strict=True):
+    for function, chosen in zip(objective.formulas, np.arange(lambdas.n)[:, None], strict=True):
         if ranking.patterns[chosen].all():
             distances = [arguments[index] for index in sorted(function.variables) if index >= d]
             cliques = site.cliques(1, [*distances, *ranking.levels(chosen)])
@@ -94,11 +94,11 @@ def _lift_assignment(
     arguments = dict(enumerate(site.x))
     for point in _points_used(site, objective):
         arguments[site.problem.dimension + point] = site.distance(cliques, np.array([point]))
-    values = [lift_rational(cliques, function, arguments, *cover) for function in objective.functions]
+    values = [lift_rational(cliques, function, arguments, *cover) for function in objective.formulas]
     ranked = [
         total(row[j] * value for row, value in zip(assigned, values, strict=True)) for j in range(len(values))
     ]
     for larger, smaller in zip(ranked, ranked[1:], strict=False):
         cliques.require(larger - smaller)
-    for weight, value in zip(objective.lambdas, ranked, strict=True):
+    for weight, value in zip(objective.factors, ranked, strict=True):
         cliques.minimise(Poly.composed(weight, site.x) * value)

@@ -4,7 +4,11 @@ from collections.abc import Callable
 from typing import Any
 
 from omloc.model.errors import TooLargeError
-from omloc.model.objectives import Huff, Obnoxious, OrderedFunctions, OrderedMedian, TermSum, Variance
+from omloc.model.objectives.formulas import OrderedFunctions, TermSum
+from omloc.model.objectives.huff import Huff
+from omloc.model.objectives.obnoxious import Obnoxious
+from omloc.model.objectives.ordered_median import OrderedMedian
+from omloc.model.objectives.variance import Variance
 from omloc.model.problem import Problem
 from omloc.relaxation import general, location
 from omloc.relaxation.lifted import Lifted
@@ -47,10 +51,9 @@ def _refuse_hopeless(problem: Problem, printed: bool, presolved: bool) -> None:
             f"the printed lift of norm {problem.norm} has degree {ratio.numerator}, which is too large; "
             "formulation tight has a lift of degree 2"
         )
-    if isinstance(problem.objective, OrderedMedian):
-        steps = len(problem.objective.lambdas.values)
-        if steps > _MOST_STEPS or (steps > 3 and not presolved and steps * problem.n > _MOST_STEP_PAIRS):
-            raise TooLargeError(
-                f"a lambda with {steps} distinct steps on {problem.n} points makes too large a relaxation; "
-                "use method direct"
-            )
+    steps = problem.objective.steps
+    if steps > _MOST_STEPS or (steps > 3 and not presolved and steps * problem.n > _MOST_STEP_PAIRS):
+        raise TooLargeError(
+            f"a lambda with {steps} distinct steps on {problem.n} points makes too large a relaxation; "
+            "use method direct"
+        )

@@ -6,7 +6,11 @@ import numpy as np
 
 from omloc.model.denominators import argument_ranges, positive_cover
 from omloc.model.errors import TooLargeError
-from omloc.model.objectives import Huff, Obnoxious, OrderedMedian, TermSum, Variance
+from omloc.model.objectives.formulas import TermSum
+from omloc.model.objectives.huff import Huff
+from omloc.model.objectives.obnoxious import Obnoxious
+from omloc.model.objectives.ordered_median import OrderedMedian
+from omloc.model.objectives.variance import Variance
 from omloc.relaxation.algebra import Poly
 from omloc.relaxation.distances import is_narrow
 from omloc.relaxation.fractions import COVER_BOXES, lift_rational

@@ -13,7 +13,7 @@ from functools import cached_property
 import numpy as np
 
 from omloc.model.arrays import Floats, Ints
-from omloc.model.lambdas import Lambda
+from omloc.model.objectives.lambdas import Lambda
 from omloc.relaxation.algebra import Poly
 from omloc.relaxation.lifted import Cliques, Lifted
 

@@ -34,7 +34,7 @@ class Site:
             self.program.shared_variable(*ends, pad=False)
             for ends in zip(region.lower, region.upper, strict=True)
         ]
-        self.near, self.far = self.problem.norm.ranges(self.problem.points, region.lower, region.upper)
+        self.near, self.far = self.problem.cloud.ranges(region.lower, region.upper)
         self.root = self.program.cliques(1, self.x)
         self._keep_in_region(self.root)
         if not self.program.printed or self._box_binds:

@@ -6,7 +6,6 @@ import numpy as np
 
 from omloc.model.arrays import Floats
 from omloc.model.budget import Budget
-from omloc.model.objectives import OrderedMedian
 from omloc.model.problem import Problem
 from omloc.search.finding import Finding
 from omloc.search.incumbent import Incumbent
@@ -66,8 +65,7 @@ def _branch(best: Incumbent, tol: float, budget: Budget, most_boxes: float, loca
     if best.point is None:
         best.attempt((region.lower + region.upper) / 2)
     tree = Tree(best, tol, _LEAF_WIDTH * problem.spread if locate else np.inf)
-    length = problem.spread / 100 if problem.on_sphere else problem.spread  # A degree is some 100 km.
-    many = problem.n > _MOST_POINTS_TO_POLISH and isinstance(problem.objective, OrderedMedian)
+    length, many = problem.span, problem.n > _MOST_POINTS_TO_POLISH and tree.root.sheds_points
 
     def improve(radius: float) -> None:
         if best.point is not None and not many:
@@ -111,7 +109,7 @@ def _ties(best: Incumbent, leaves: Floats, radius: float, tol: float, budget: Bu
         found[1:] = polish_all(problem, np.array(starts), radius, budget)
     equals = [(each.point, each.value) for each in found if problem.gap(each.value, best.bound) <= tol]
     points = [point for point, _ in equals if point is not None]
-    if problem.on_sphere:
+    if problem.space.period:
         # Range and envy are the same at the antipode, where nobody is looking for the answer.
         best.point, best.value = equals[int(problem.distances(np.array(points)).sum(axis=1).argmin())]
     return points

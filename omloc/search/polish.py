@@ -15,7 +15,6 @@ from omloc.model.regions.region import Constraint
 from omloc.search.ellipsoid import Ellipsoid
 from omloc.search.feasibility import project, tangent_basis
 from omloc.search.incumbent import Incumbent
-from omloc.search.slopes import value_and_slope
 
 _MOST_WORK = 3e7
 _MOST_CUTS = 6000
@@ -28,7 +27,7 @@ def polish(
 ) -> Incumbent:
     """Looks for a local minimum within about `radius` of `start`, which need not be feasible.
 
-    `precision` is that of the position, as a share of the points' spread, or in degrees.
+    `precision` is that of the position, as a share of the points' span.
     """
     best = Incumbent(problem)
     best.attempt(start)
@@ -57,7 +56,7 @@ def polish_all(problem: Problem, starts: Floats, radius: float, budget: Budget) 
         (polish(problem, x, radius, budget, _ROUGH) for x in starts), key=lambda found: found.value
     )
     points = [found.point for found in rough if problem.gap(found.value, rough[0].value) < 100 * _ROUGH]
-    fine = radius if problem.on_sphere else 100 * _ROUGH * problem.spread
+    fine = 100 * _ROUGH * problem.span
     return [polish(problem, x, fine, budget) for x in problem.distinct([x for x in points if x is not None])]
 
 
@@ -97,11 +96,11 @@ def _cut_around(
     ellipsoid = Ellipsoid(origin, radius * basis)
     loose = [c for c in region.constraints if c not in pinned]
     surface = replace(region, constraints=tuple(pinned))
-    scale = 1.0 if problem.on_sphere else problem.spread
+    least = precision * problem.span
     record, last = best.value, None
     # Along a flat direction the ellipsoid never shrinks, so stop when its volume would have sufficed.
     rank = basis.shape[1]
-    enough = 10 + 2.5 * rank * (rank + 1) * max(np.log(radius / (precision * scale) + 1), 1)
+    enough = 10 + 2.5 * rank * (rank + 1) * max(np.log(radius / least + 1), 1)
     for _ in range(int(min(enough, _MOST_CUTS, _MOST_WORK / (problem.n + 1) / problem.dimension))):
         centre = ellipsoid.centre
         outside = (centre > region.upper) * 1.0 - (centre < region.lower)
@@ -112,13 +111,13 @@ def _cut_around(
         elif broken := [c for c in loose if c.polynomial(x) < 0]:
             slope = -broken[0].polynomial.gradient(x)
         else:
-            value, slope = value_and_slope(problem, x)
+            value, slope = problem.value_and_slope(x)
             best.offer(x, value)
             last = x, value
             if pinned:
                 along = tangent_basis(region, x, pinned)
                 slope = along @ (slope @ along)
-        if budget.spent or not ellipsoid.cut(slope) or np.abs(ellipsoid.axes).max() < precision * scale:
+        if budget.spent or not ellipsoid.cut(slope) or np.abs(ellipsoid.axes).max() < least:
             break
     if last is not None:
         # Near a smooth minimum the last centre is the most accurate, whichever value rounded lowest.

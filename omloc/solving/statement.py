@@ -1,142 +1,176 @@
-"""From the engines' findings to a result in the user's units."""
+"""From what the stages found to a result in the user's units."""
 
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from dataclasses import replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from omloc.model import sphere
 from omloc.model.arrays import Floats
+from omloc.model.budget import Budget
 from omloc.model.frame import Frame
-from omloc.model.problem import Problem
 from omloc.model.regions.region import Region
-from omloc.model.result import Box, Position, RegionKind, RelaxationReport, SearchReport, Status
-from omloc.solving.engines import Engines
+from omloc.model.result import Box, Position, RegionKind, RelaxationReport, Result, SearchReport, Status
+from omloc.solving.outcome import Outcome
+from omloc.solving.preparation import Prepared
+from omloc.solving.relaxation_stage import CLOSE_ENOUGH
 
 if TYPE_CHECKING:
-    from omloc.relaxation.plan import Plan
+    from omloc.relaxation.plan import Plan, Solved
 
 
-@dataclass(frozen=True, eq=False)
-class Translation:
-    """`problem` is the user's own, and `frame` leads back to it."""
-
-    problem: Problem
-    frame: Frame
-
-    def position(self, inner: Floats) -> Position:
-        """Rounding must not move a position off a demand point, or across a bound."""
-        problem, position = self.problem, self.frame.outward(inner)
-        if problem.on_sphere:
-            return tuple(sphere.wrapped(position).tolist())
-        near = problem.points[
-            np.abs(problem.points[:, 0] - position[0]) <= 1e-12 * (abs(position[0]) + self.frame.length)
-        ]
-        if (same := (self.frame.inward(near) == inner).all(axis=1)).any():
-            position = near[same.argmax()]
-        return tuple((np.clip(position, problem.region.lower, problem.region.upper) + 0.0).tolist())
-
-    def box(self, region: Region) -> Box:
-        return tuple(
-            zip(*(self.frame.outward(ends).tolist() for ends in (region.lower, region.upper)), strict=True)
+def state(task: Prepared, known: Outcome, budget: Budget) -> Result:
+    problem, demand, frame = task.problem, task.demand, task.frame
+    status = _status(task, known, budget)
+    result = Result(
+        status,
+        problem.name,
+        problem.n,
+        problem.dimension,
+        warnings=(
+            *(demand.warnings if demand else ()),
+            *known.warnings,
+            *_cautions(task, known),
+            *_ending(task, known, status, budget),
+        ),
+        notes=tuple(dict.fromkeys((*(demand.notes if demand else ()), *known.notes))),
+        maximised=problem.objective.maximised,
+        parameters=task.parameters,
+        norm=str(problem.norm),
+        metric=problem.space.metric,
+        region=task.extent.kind,
+        box=None if task.extent.problem is None else _box(frame, task.inner.region),
+        columns=demand.columns if demand else None,
+        relaxation=None if known.solved is None else _relaxation(task, known, known.solved),
+    )
+    if (found := known.finding) is not None:
+        figures = _value(frame, found.value), _value(frame, found.bound)
+        result = replace(
+            result, search=SearchReport(found.method, *figures, found.steps, known.search_seconds)
         )
-
-    def value(self, inner: float | None) -> float | None:
-        return float(inner * self.frame.value) + 0.0 if inner is not None and np.isfinite(inner) else None
-
-    def sizes(self, plan: "Plan", **solved: Any) -> RelaxationReport:
-        sizes = plan.sizes
-        shape = sizes.rows, sizes.cols, sizes.nonzero_percent, sizes.blocks
-        return RelaxationReport(
-            plan.formulation, plan.order, *shape, plan.presolved, self.box(plan.problem.region), **solved
-        )
-
-    def fields(self, engines: Engines, kind: RegionKind) -> dict[str, Any]:
-        """The fields of a `Result` that the engines decide."""
-        best, finding, warnings = engines.best, engines.finding, list(engines.warnings)
-        fields: dict[str, Any] = {"status": _status(engines), "box": self.box(engines.problem.region)}
-        bound = best.bound
-        if best.point is not None:
-            location = self.position(best.point)
-            rounded = self.frame.inward(np.array(location))
-            value = engines.problem.value(rounded)
-            bound = min(bound, value)
-            if engines.problem.gap(value, best.value) > engines.settings.tol:
-                warnings.append(
-                    "the coordinates are so far from the origin that rounding the location exceeds tol"
-                )
-            if kind is RegionKind.BOUNDING_BOX and self._on_default_border(
-                best.point, engines.problem.region
-            ):
-                warnings.append(
-                    "the answer lies on the border of the points' bounding box; give bounds to look beyond it"
-                )
-            fields |= {"location": location, "objective": self.value(value), "gap": best.gap}
-            optima = engines.minimisers()
-            fields["minimisers"] = (location, *map(self.position, optima[1:])) if optima else ()
-            fields |= self._radii(location, fields["objective"])
-        fields["upper_bound" if self.problem.objective.maximised else "lower_bound"] = self.value(bound)
-        if finding is not None:
-            figures = self.value(finding.value), self.value(finding.bound)
-            fields["search"] = SearchReport(finding.method, *figures, finding.steps, engines.search_seconds)
-        return fields | {"relaxation": self._relaxation(engines), "warnings": warnings + _ending(engines)}
-
-    def _on_default_border(self, x: Floats, region: Region) -> bool:
-        close, given = 1e-7 * (region.upper - region.lower).max(), self.problem.region
-        low, high = (
-            np.isinf(given.lower) & (x - region.lower <= close),
-            np.isinf(given.upper) & (region.upper - x <= close),
-        )
-        return bool((low | high).any() and close > 0)
-
-    def _radii(self, location: Position, objective: float) -> dict[str, float]:
-        if self.problem.name == "center":
-            return {"radius": objective}
-        if self.problem.name != "range":
-            return {}
-        weighted = self.problem.distances(np.array(location)) * self.problem.weights
-        return {"inner_radius": float(weighted.min()), "outer_radius": float(weighted.max())}
-
-    def _relaxation(self, engines: Engines) -> RelaxationReport | None:
-        if (solved := engines.solved) is None:
-            return None
-        value, optimum, extraction = (
-            self.value(solved.value),
-            self.value(engines.best.value),
-            solved.extraction,
-        )
-        figures: dict[str, Any] = {"value": value, "bound": self.value(engines.relaxation_bound)}
-        if value is not None and optimum is not None and engines.finding is not None and engines.closed:
-            figures["eps_obj"] = abs(value - optimum) / max(1.0, optimum)
-        if extraction is not None:
-            values = np.nan_to_num([engines.problem.value(point) for point in extraction.points], nan=np.inf)
-            location = self.position(extraction.points[values.argmin()])
-            # The moments of x can be flat while those of the distances are not, which the gap betrays.
-            flat = extraction.flat and engines.problem.gap(engines.best.value, solved.value or 0.0) < 1e-5
-            figures |= {"location": location, "flat": bool(flat), "rank": extraction.rank}
-        effort = {"seconds": solved.seconds, "iterations": solved.iterations, "stop": str(solved.stop)}
-        return self.sizes(solved.plan, solver=solved.solver, **figures, **effort)
+    bound = known.bound
+    if known.point is not None:
+        location = _position(task, known.point)
+        value = task.inner.value(frame.inward(np.array(location)))
+        bound, gap = min(bound, value), task.inner.gap(known.value, known.bound)
+        result = replace(result, location=location, objective=_value(frame, value), gap=gap)
+        result = _with_radii(task, replace(result, minimisers=_minimisers(task, known, known.point)))
+        if task.inner.gap(value, known.value) > task.settings.tol:
+            warning = "the coordinates are so far from the origin that rounding the location exceeds tol"
+            result = replace(result, warnings=(*result.warnings, warning))
+    lower, upper = (None, _value(frame, bound)) if result.maximised else (_value(frame, bound), None)
+    return replace(result, lower_bound=lower, upper_bound=upper, seconds=budget.elapsed)
 
 
-def _status(engines: Engines) -> Status:
-    if engines.best.bound == np.inf:
+def sizes(frame: Frame, plan: "Plan") -> RelaxationReport:
+    counted, box = plan.sizes, _box(frame, plan.problem.region)
+    shape = counted.rows, counted.cols, counted.nonzero_percent, counted.blocks
+    return RelaxationReport(plan.formulation, plan.order, *shape, plan.presolved, box)
+
+
+def _position(task: Prepared, inner: Floats) -> Position:
+    """Rounding must not move a position off a demand point, or across a bound."""
+    problem, frame, position = task.problem, task.frame, task.frame.outward(inner)
+    near = problem.points[
+        np.abs(problem.points[:, 0] - position[0]) <= 1e-12 * (abs(position[0]) + frame.length)
+    ]
+    if (same := (frame.inward(near) == inner).all(axis=1)).any():
+        position = near[same.argmax()]
+    position = np.clip(position, problem.region.lower, problem.region.upper) + 0.0
+    return tuple(problem.space.standard(position).tolist())
+
+
+def _box(frame: Frame, region: Region) -> Box:
+    return tuple(zip(frame.outward(region.lower).tolist(), frame.outward(region.upper).tolist(), strict=True))
+
+
+def _value(frame: Frame, inner: float | None) -> float | None:
+    return float(inner * frame.value) + 0.0 if inner is not None and np.isfinite(inner) else None
+
+
+def _minimisers(task: Prepared, known: Outcome, best: Floats) -> tuple[Position, ...]:
+    """The best point and the distinct ones as good as it, if they meet the bound."""
+    problem, tol = task.inner, task.settings.tol
+    if problem.gap(known.value, known.bound) > max(tol, CLOSE_ENOUGH):
+        return ()
+    others = [
+        x
+        for x in problem.distinct([best, *known.ties])[1:]
+        if problem.gap(problem.value(x), known.value) <= tol
+    ]
+    return tuple(_position(task, x) for x in [best, *others])
+
+
+def _with_radii(task: Prepared, result: Result) -> Result:
+    if result.problem == "range":
+        weighted = task.problem.distances(np.array(result.location)) * task.problem.weights
+        return replace(result, inner_radius=float(weighted.min()), outer_radius=float(weighted.max()))
+    return replace(result, radius=result.objective) if result.problem == "center" else result
+
+
+def _relaxation(task: Prepared, known: Outcome, solved: "Solved") -> RelaxationReport:
+    problem, frame = task.inner, task.frame
+    value, optimum = _value(frame, solved.value), _value(frame, known.value)
+    report = replace(
+        sizes(frame, solved.plan), solver=solved.solver, value=value, bound=_value(frame, solved.bound)
+    )
+    if (
+        value is not None
+        and optimum is not None
+        and known.finding
+        and task.is_closed(known.value, known.bound)
+    ):
+        report = replace(report, eps_obj=abs(value - optimum) / max(1.0, optimum))
+    if (extraction := solved.extraction) is not None:
+        values = np.nan_to_num([problem.value(point) for point in extraction.points], nan=np.inf)
+        location = _position(task, extraction.points[values.argmin()])
+        # The moments of x can be flat while those of the distances are not, which the gap betrays.
+        flat = extraction.flat and problem.gap(known.value, solved.value or 0.0) < 1e-5
+        report = replace(report, location=location, flat=bool(flat), rank=extraction.rank)
+    return replace(report, seconds=solved.seconds, iterations=solved.iterations, stop=str(solved.stop))
+
+
+def _cut_short(known: Outcome) -> bool:
+    """A solver may stop a little before the time limit, rather than begin a step that it cannot end."""
+    return known.solved is not None and known.solved.stop == "limit"
+
+
+def _status(task: Prepared, known: Outcome, budget: Budget) -> Status:
+    if known.bound == np.inf:
         return Status.INFEASIBLE
-    if engines.closed:
+    if known.point is not None and task.is_closed(known.value, known.bound):
         return Status.OPTIMAL
-    solved = engines.solved is not None and engines.solved.value is not None and not engines.out_of_time
-    return Status.BOUNDED if solved and engines.settings.asks_for_relaxation else Status.LIMIT
+    solved = known.solved is not None and known.solved.value is not None
+    finished = solved and not (budget.spent or _cut_short(known))
+    return Status.BOUNDED if finished and task.settings.asks_for_relaxation else Status.LIMIT
 
 
-def _ending(engines: Engines) -> list[str]:
-    cut_short = engines.solved is not None and engines.solved.stop == "limit"
-    if engines.budget.interrupted:
+def _cautions(task: Prepared, known: Outcome) -> list[str]:
+    """Where the points' bounding box, which the user did not ask for, may have decided the answer."""
+    if task.extent.kind is not RegionKind.BOUNDING_BOX:
+        return []
+    if known.bound == np.inf:
+        return ["only the points' bounding box was searched; give bounds to look beyond it"]
+    if known.point is None:
+        return []
+    x, region, given = known.point, task.inner.region, task.problem.region
+    close = 1e-7 * (region.upper - region.lower).max()
+    low = np.isinf(given.lower) & (x - region.lower <= close)
+    high = np.isinf(given.upper) & (region.upper - x <= close)
+    warning = "the answer lies on the border of the points' bounding box; give bounds to look beyond it"
+    return [warning] if (low | high).any() and close > 0 else []
+
+
+def _ending(task: Prepared, known: Outcome, status: Status, budget: Budget) -> list[str]:
+    closed = status in (Status.OPTIMAL, Status.INFEASIBLE)
+    if task.extent.problem is None:
+        unknown = "no feasible point was found, nor is the region proved empty; give bounds to search within"
+        return [] if closed else [unknown]
+    if budget.interrupted:
         return ["interrupted; this is the best that was found"]
-    if engines.out_of_time and (cut_short or not engines.closed):
-        return ["the time limit ended the " + ("relaxation early" if engines.closed else "solve")]
-    if _status(engines) is Status.LIMIT and engines.finding is not None:
+    if _cut_short(known) or (budget.spent and not closed):
+        return ["the time limit ended the " + ("relaxation early" if closed else "solve")]
+    if status is Status.LIMIT and known.finding is not None:
         return ["the search gave up with the gap open; give a time limit to let it go on, or a larger tol"]
-    if engines.solved is not None and engines.solved.stop == "failed":
-        return [f"{engines.solved.solver} failed on the relaxation; its safe bound still holds"]
-    if engines.best.point is None and engines.best.bound < np.inf:
-        return ["no feasible point was found"]
-    return []
+    if known.solved is not None and known.solved.stop == "failed":
+        return [f"{known.solved.solver} failed on the relaxation; its safe bound still holds"]
+    return ["no feasible point was found"] if known.point is None and not closed else []

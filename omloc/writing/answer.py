@@ -6,11 +6,12 @@ from functools import cached_property
 import numpy as np
 
 from omloc.model.arrays import Floats
-from omloc.model.catalogue import build_problem
+from omloc.model.catalogue import SPACES, build_problem
 from omloc.model.demand import Demand
 from omloc.model.problem import Problem
 from omloc.model.result import Result
 from omloc.model.settings import Settings
+from omloc.model.spaces.space import Space
 
 _SPREAD_SAMPLE = 1000
 
@@ -34,8 +35,8 @@ class Answer:
         return self.problem.distances(np.array(self.result.location))
 
     @property
-    def on_sphere(self) -> bool:
-        return self.result.metric == "greatcircle"
+    def space(self) -> Space:
+        return SPACES[self.result.metric]()
 
     @property
     def weighted(self) -> bool:
@@ -55,7 +56,7 @@ class Answer:
         offsets = np.sort(np.abs(sample - np.sort(sample, axis=0)[len(sample) // 2]).max(axis=1))
         offsets = offsets[offsets > 0]
         spread = float(offsets[(len(offsets) - 1) // 2]) if offsets.size else 0.0
-        return min(spread, 1.0) if self.on_sphere else spread  # A millionth of a degree is 0.1 m.
+        return min(spread, self.space.coarsest)
 
     def name(self, point: int) -> str:
         """The point's name, else its 1-based number."""
@@ -65,8 +66,8 @@ class Answer:
 
 def axis_names(result: Result) -> tuple[str, ...]:
     """The coordinates' column names, where the file has some."""
-    if result.metric == "greatcircle":
-        return "lon", "lat"
+    if axes := SPACES[result.metric].axes:
+        return axes
     if result.columns and not any(name.startswith("column ") for name in result.columns.coordinates):
         return result.columns.coordinates
     if result.n == 0:

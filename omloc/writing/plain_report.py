@@ -136,9 +136,7 @@ def relaxation_blocks(report: RelaxationReport, maximised: bool, answer: Answer 
 
 def title(answer: Answer, n: int) -> str:
     result = answer.result
-    space = {1: "on a line", 2: "in the plane"}.get(result.dimension, f"in {result.dimension} dimensions")
-    if answer.on_sphere:
-        space = "on the sphere, distances in km"
+    space = answer.space.described(result.dimension)
     norm = "" if result.norm == "2" else f", norm {result.norm}"
     subject = counted(n, "weighted point" if answer.weighted else "point") if n else "no demand points,"
     return f"{result.problem}: {subject} {space}{norm}"
@@ -152,11 +150,7 @@ def meaning(answer: Answer) -> str:
 
 def position(answer: Answer, x: Position) -> str:
     texts = [coordinate(value, answer.spread) for value in x]
-    if answer.on_sphere:
-        return f"lat {texts[1]}, lon {texts[0]}"
-    if len(x) > 3:
-        return f"({', '.join(texts)})"
-    return ", ".join(f"{shortened(name)} = {text}" for name, text in zip(answer.axes, texts, strict=True))
+    return answer.space.labelled([shortened(name) for name in answer.axes], texts)
 
 
 def column_rows(columns: Columns | None) -> Rows:
@@ -186,7 +180,7 @@ def _verdict(result: Result) -> str:
 
 
 def _radii(answer: Answer) -> Rows:
-    unit = (" km" if answer.on_sphere else "") + (" (weighted distance)" if answer.weighted else "")
+    unit = answer.space.unit + (" (weighted distance)" if answer.weighted else "")
     values = {label: getattr(answer.result, name) for name, label in _RADII.items()}
     return [(label, amount(value) + unit) for label, value in values.items() if value is not None]
 
@@ -194,7 +188,7 @@ def _radii(answer: Answer) -> Rows:
 def _region(answer: Answer) -> Rows:
     result = answer.result
     if result.region is RegionKind.EVERYWHERE:
-        return [("Region", "anywhere on the sphere" if answer.on_sphere else "anywhere")]
+        return [("Region", answer.space.anywhere)]
     if result.region is RegionKind.BOUNDING_BOX:
         parts = ["the points' bounding box" + (f", {_box(result.box)}" if result.box else "")]
     else:
@@ -212,7 +206,7 @@ def _extremes(answer: Answer) -> Rows:
     """Only where points have names: a bare row number says little."""
     if answer.demand is None or answer.demand.names is None or answer.result.location is None:
         return []
-    distances, unit = answer.distances, " km" if answer.on_sphere else ""
+    distances, unit = answer.distances, answer.space.unit
     ends = (("Nearest", int(distances.argmin())), ("Farthest", int(distances.argmax())))
     return [(label, f"{shortened(answer.name(i))}, at {amount(distances[i], 6)}{unit}") for label, i in ends]
 

@@ -7,7 +7,6 @@ from typing import Any, TextIO
 import numpy as np
 
 from omloc.model.arrays import Floats
-from omloc.model.objectives import OrderedMedian
 from omloc.writing.answer import Answer, default_axes
 from omloc.writing.records import csv_cells
 from omloc.writing.wording import inert
@@ -32,7 +31,7 @@ def write_assignments(answers: Sequence[Answer], file: TextIO) -> None:
         if answer.result.location is None:
             continue
         problem, distances = answer.problem, answer.distances
-        ranked = distances * problem.weights if isinstance(problem.objective, OrderedMedian) else distances
+        ranked = problem.objective.ranked(distances, problem.weights)
         ranks = np.empty(problem.n, dtype=np.int64)
         ranks[np.argsort(-ranked, kind="stable")] = np.arange(1, problem.n + 1)
         shares = problem.objective.shares(distances, problem.weights)

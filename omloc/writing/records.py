@@ -3,9 +3,10 @@
 import csv
 import io
 import json
-import math
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
+
+import numpy as np
 
 from omloc.model.column_names import geographic_columns
 from omloc.model.result import FORMAT_VERSION, Evaluation, Position, RelaxationReport
@@ -99,10 +100,8 @@ def feature_collection(answers: Sequence[Answer], evaluation: Evaluation | None 
 def _feature(answer: Answer, place: Position | None, properties: Record) -> Record:
     geometry = None
     if place is not None:
-        coordinates = list(place)
+        coordinates = answer.space.standard(np.array(place)).tolist()
         if geographic_columns(answer.axes) == ([1], [0]):
             coordinates[:2] = coordinates[1::-1]  # With metric planar, latitude may stand first.
-        if answer.on_sphere and abs(coordinates[0]) > 180:
-            coordinates[0] = math.remainder(coordinates[0], 360)
         geometry = {"type": "Point", "coordinates": coordinates}
     return {"type": "Feature", "geometry": geometry, "properties": properties}

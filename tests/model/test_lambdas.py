@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from omloc.model.lambdas import Lambda
+from omloc.model.objectives.lambdas import Lambda
 
 
 @pytest.mark.parametrize("seed", range(60))

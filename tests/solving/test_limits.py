@@ -12,7 +12,7 @@ import omloc
 from omloc.conic import costs
 from omloc.model.result import Result
 from omloc.relaxation.plan import Plan
-from omloc.solving.engines import AFFORDABLE_WORK, HIGH_ORDER_WORK
+from omloc.solving.relaxation_stage import AFFORDABLE_WORK, HIGH_ORDER_WORK
 from tests.reference import FIVE, objective, uniform
 from tests.relaxation.plans import inner_problem
 

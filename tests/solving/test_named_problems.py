@@ -63,7 +63,7 @@ def test_random_lambda_weights_and_norm_against_brute_force(seed):
 
 
 def test_a_flat_valley_that_outlasts_the_search_ends_with_a_valid_bound(monkeypatch):
-    monkeypatch.setattr("omloc.solving.engines.MOST_BOXES", 5000)
+    monkeypatch.setattr("omloc.solving.search_stages.MOST_BOXES", 5000)
     points = np.repeat([[0.0, 0, 0], [0.3, 0.34, 0.02]], 2, axis=0)
     result = omloc.solve(points, problem="trimmed", k1=1, k2=1, norm="inf", method="direct")
     assert result.status == "limit" and "gave up" in result.warnings[0]

@@ -13,18 +13,19 @@ from omloc.model.expressions.polynomial import Monomial, Polynomial
 from omloc.model.numbers import exact, items, real
 from omloc.model.regions.region import Constraint, Region
 from omloc.model.settings import Settings
+from omloc.model.spaces.space import Space
 
 MOST_CONSTRAINTS = 1000
 
 
-def build_region(settings: Settings, dimension: int, on_sphere: bool) -> Region:
+def build_region(settings: Settings, dimension: int, space: Space) -> Region:
     groups = [
         entries(value)
         for value in (settings.constraint, settings.ball, settings.forbidden, settings.halfspace)
     ]
     if sum(map(len, groups)) > MOST_CONSTRAINTS:
         raise InputError(f"a region may have at most {MOST_CONSTRAINTS} constraints")
-    if on_sphere and any(groups):
+    if not space.affine and any(groups):
         raise InputError("on the sphere a region is given by bounds alone; use metric planar for constraints")
     texts, balls, discs, halfspaces = groups
     names = coordinate_names(dimension)
@@ -36,8 +37,7 @@ def build_region(settings: Settings, dimension: int, on_sphere: bool) -> Region:
     )
     if settings.bounds is None:
         return Region(np.full(dimension, -np.inf), np.full(dimension, np.inf), constraints)
-    lower, upper = _box(settings.bounds, dimension, on_sphere)
-    return Region(lower, upper, constraints)
+    return Region(*_box(settings.bounds, dimension, space), constraints)
 
 
 def entries(value: Any) -> list[Any]:
@@ -47,7 +47,7 @@ def entries(value: Any) -> list[Any]:
     return [value] if isinstance(value, str) else items(value)
 
 
-def _box(bounds: Any, dimension: int, on_sphere: bool) -> tuple[Floats, Floats]:
+def _box(bounds: Any, dimension: int, space: Space) -> tuple[Floats, Floats]:
     ranges = [entry.split(":") if isinstance(entry, str) else items(entry) for entry in items(bounds)]
     if any(len(pair) != 2 for pair in ranges):
         raise InputError(f"bounds must be one lo:hi range per coordinate, not {quoted(bounds)}")
@@ -55,11 +55,7 @@ def _box(bounds: Any, dimension: int, on_sphere: bool) -> tuple[Floats, Floats]:
         raise InputError(f"bounds has {len(ranges)} ranges, but there are {dimension} coordinates")
     lower = np.array([_end(low, -np.inf) for low, _ in ranges])
     upper = np.array([_end(high, np.inf) for _, high in ranges])
-    if on_sphere:
-        # A range of longitudes runs eastward, so 170:-170 crosses the date line.
-        upper[0] += 360 * (lower[0] > upper[0])
-        if not (np.abs([lower[1], upper[1]]) <= 90).all() or not upper[0] - lower[0] <= 360:
-            raise InputError("bounds on the sphere are west:east,south:north, with latitudes within ±90")
+    lower, upper = space.box(lower, upper)
     for j in np.flatnonzero(lower > upper):
         raise InputError(f"bounds of coordinate {j + 1} are reversed: {lower[j]:g} is above {upper[j]:g}")
     return lower, upper

@@ -7,9 +7,8 @@ import numpy as np
 from omloc.model.arrays import ROUNDING, Floats, Ints
 from omloc.model.expressions.polynomial import interval_product
 from omloc.model.expressions.rational import Rational
-from omloc.model.objectives import OrderedFunctions
+from omloc.model.objectives.formulas import OrderedFunctions
 from omloc.search.branching.landscape import Cells, Landscape, Minorants
-from omloc.search.cloud import Cloud
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,15 +47,16 @@ class _Arguments:
 
 @dataclass(frozen=True, eq=False)
 class FunctionLandscape(Landscape):
+    objective: OrderedFunctions
+
     @property
     def size(self) -> int:
-        assert isinstance(self.problem.objective, OrderedFunctions)
-        return self.problem.n + len(self.problem.objective.functions)
+        return self.problem.n + len(self.objective.formulas)
 
     def _arguments(self, cells: Cells) -> _Arguments:
         if not self.problem.n:
             return _Arguments(cells.lower, cells.upper, cells.centres, cells.vertices, cells.vertices)
-        cloud = Cloud(self.problem.points.T, self.problem.norm)
+        cloud = self.problem.cloud
         near, far = cloud.ranges(cells.lower, cells.upper)
         offsets = cloud.offsets(cells.centres)
         distances = cloud.lengths(offsets)
@@ -67,20 +67,17 @@ class FunctionLandscape(Landscape):
 
     @np.errstate(all="ignore")
     def over(self, cells: Cells) -> Minorants:
-        objective, arguments = self.problem.objective, self._arguments(cells)
-        assert isinstance(objective, OrderedFunctions)
-        below, above = np.stack([arguments.enclosure(f) for f in objective.functions], axis=-1)
-        low, high = np.stack(
-            [f.interval(arguments.low, arguments.high) for f in objective.functions], axis=-1
-        )
+        objective, arguments = self.objective, self._arguments(cells)
+        below, above = np.stack([arguments.enclosure(f) for f in objective.formulas], axis=-1)
+        low, high = np.stack([f.interval(arguments.low, arguments.high) for f in objective.formulas], axis=-1)
         low, high = _falling(np.fmax(low, below.min(axis=1))), _falling(np.fmin(high, above.max(axis=1)))
         ranges = np.stack(
-            [weight.interval(cells.lower, cells.upper) for weight in objective.lambdas], axis=-1
+            [weight.interval(cells.lower, cells.upper) for weight in objective.factors], axis=-1
         )
         floor = interval_product(ranges[0], ranges[1], low, high)[0]
         floor = (floor - ROUNDING * np.abs(floor)).sum(axis=1)
 
-        lambdas = np.stack([weight(cells.centres) for weight in objective.lambdas], axis=-1)
+        lambdas = np.stack([weight(cells.centres) for weight in objective.factors], axis=-1)
         deltas = lambdas - np.pad(lambdas[:, 1:], ((0, 0), (0, 1)))
         plus, minus = (np.cumsum(np.maximum(sign * deltas, 0)[:, ::-1], axis=1)[:, ::-1] for sign in (1, -1))
         rest = -(_falling(above) @ minus[:, :, None])[..., 0] + self._drift(cells, lambdas, ranges, low, high)
@@ -89,7 +86,7 @@ class FunctionLandscape(Landscape):
         def tight_at(chosen: Ints, places: Floats) -> tuple[Floats, Floats]:
             x = cells.positions(chosen, places)
             distances = self.problem.distances(x)
-            values = np.stack([f(np.hstack([x, distances])) for f in objective.functions], axis=-1)
+            values = np.stack([f(np.hstack([x, distances])) for f in objective.formulas], axis=-1)
             gains = np.empty_like(values)
             np.put_along_axis(gains, np.argsort(-values, axis=1), plus[chosen], axis=1)
             row = (below[chosen] @ gains[:, :, None])[..., 0] + rest[chosen]
@@ -101,10 +98,9 @@ class FunctionLandscape(Landscape):
 
     def _drift(self, cells: Cells, lambdas: Floats, ranges: Floats, low: Floats, high: Floats) -> Floats:
         """(B, V): an affine minorant of sum_j (lambda_j(x) - lambda_j(centre)) f_(j)(x)."""
-        assert isinstance(self.problem.objective, OrderedFunctions)
         corners = _Arguments(cells.lower, cells.upper, cells.centres, cells.vertices, cells.vertices)
         drift = np.zeros(cells.spokes.shape[:2])
-        for j, weight in enumerate(self.problem.objective.lambdas):
+        for j, weight in enumerate(self.objective.factors):
             if weight.degree:
                 middle, half = (high[:, j] + low[:, j]) / 2, (high[:, j] - low[:, j]) / 2
                 change = (np.array(corners.enclosure(Rational.of(weight))) - lambdas[:, j, None]) * middle[

@@ -12,11 +12,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from omloc.model.arrays import Bools, Floats, Ints
-from omloc.model.lambdas import Lambda, kth_largest
-from omloc.model.objectives import OrderedMedian
+from omloc.model.objectives.lambdas import Lambda, kth_largest
 from omloc.model.problem import Problem
+from omloc.model.spaces.cloud import Cloud
+from omloc.model.spaces.space import Space
 from omloc.search.branching.landscape import Cells, Landscape, Minorants
-from omloc.search.cloud import Cloud
 
 _LEAST_POINTS = 20_000
 _MOST_LOSS_STEPS = 4
@@ -29,13 +29,7 @@ def _group_size(n: int) -> int:
 
 def suits_grouping(problem: Problem) -> bool:
     """Not where a few extreme points decide, as in the range: dropping points serves there."""
-    if (
-        not isinstance(problem.objective, OrderedMedian)
-        or problem.norm.ratio != 2
-        or problem.n < _LEAST_POINTS
-    ):
-        return False
-    if problem.on_sphere:
+    if not problem.objective.steps or problem.space != Space() or problem.n < _LEAST_POINTS:
         return False
     ranks, deltas = problem.objective.lambdas.steps
     tails = np.minimum(ranks, problem.n - ranks)[ranks < problem.n]
@@ -77,7 +71,6 @@ class GroupedLandscape(Landscape):
 
     @classmethod
     def of(cls, problem: Problem) -> "GroupedLandscape":
-        assert isinstance(problem.objective, OrderedMedian)
         members = _group_size(problem.n)
         keys = [*problem.points.T, *([problem.weights] if problem.weighted else [])]
         order, rest = np.split(_neighbours_together(keys, members), [problem.n // members * members])

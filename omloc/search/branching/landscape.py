@@ -5,13 +5,14 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache, cached_property
 from itertools import product
+from typing import ClassVar
 
 import numpy as np
 
 from omloc.model.arrays import Bools, Floats, Ints
 from omloc.model.boxes import cut
 from omloc.model.problem import Problem
-from omloc.search.cloud import Cloud
+from omloc.model.spaces.cloud import Cloud
 
 MOST_CORNER_DIMENSIONS = 6
 
@@ -90,6 +91,8 @@ class Minorants:
 @dataclass(frozen=True, eq=False)
 class Landscape(ABC):
     problem: Problem
+    sheds_points: ClassVar[bool] = False
+    """Small boxes need few of the points, so a pass over all of them is dear by comparison."""
 
     @abstractmethod
     def over(self, cells: Cells) -> Minorants: ...

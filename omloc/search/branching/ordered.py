@@ -6,12 +6,12 @@ from functools import cached_property
 import numpy as np
 
 from omloc.model.arrays import ROUNDING, Bools, Floats, Ints
-from omloc.model.lambdas import Lambda, kth_largest
-from omloc.model.objectives import OrderedMedian
+from omloc.model.objectives.lambdas import Lambda, kth_largest
+from omloc.model.objectives.objective import Objective
 from omloc.model.problem import Problem
+from omloc.model.spaces.cloud import Cloud
 from omloc.search.branching.landscape import Cells, Landscape, Minorants
 from omloc.search.branching.taylor import THIRD_ORDER, TaylorSum
-from omloc.search.cloud import Cloud
 
 _LEAST_TO_SUM = 400
 _FEW_STEPS = 6
@@ -57,12 +57,12 @@ class OrderedLandscape(Landscape):
     sums: tuple[TaylorSum, ...] = ()
     reach: float = np.inf
     slack: float = 0.0
+    sheds_points = True
 
     @classmethod
-    def of(cls, problem: Problem) -> "OrderedLandscape":
-        assert isinstance(problem.objective, OrderedMedian)
+    def whole(cls, problem: Problem, objective: Objective) -> "OrderedLandscape":
         weights = problem.weights if problem.weighted else None
-        return cls(problem, Cloud(problem.points.T, problem.norm), weights, problem.objective.lambdas)
+        return cls(problem, problem.cloud, weights, objective.lambdas)
 
     @property
     def size(self) -> int:
@@ -145,7 +145,6 @@ class OrderedLandscape(Landscape):
 
     def _allowed_error(self, radius: Floats | float, slack: float) -> Floats:
         """Per unit of factor: what a tangent loses over a box anyway, or a small part of the tolerance."""
-        assert isinstance(self.problem.objective, OrderedMedian)
         whole = self.problem.objective.lambdas
         return np.maximum(radius**2 / self.problem.spread, slack / 8 / (np.abs(whole.values) @ whole.lengths))
 

@@ -9,8 +9,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from omloc.model.arrays import Bools
-from omloc.model.lambdas import Lambda, largest
-from omloc.model.objectives import OrderedMedian
+from omloc.model.objectives.lambdas import Lambda, largest
 from omloc.model.problem import Problem
 from omloc.search.branching.landscape import Cells, unit_vertices
 from omloc.search.branching.ordered import OrderedLandscape
@@ -21,7 +20,7 @@ _MOST_DIMENSIONS = 4
 
 
 def suits_sampling(problem: Problem) -> bool:
-    if not isinstance(problem.objective, OrderedMedian) or problem.on_sphere or problem.n < 8 * _SAMPLE:
+    if not problem.objective.steps or not problem.space.affine or problem.n < 8 * _SAMPLE:
         return False
     lambdas = problem.objective.lambdas
     middle = int(lambdas.lengths.argmax())
@@ -42,10 +41,8 @@ class SampledLandscape(OrderedLandscape):
     @classmethod
     def of(cls, problem: Problem) -> "SampledLandscape":
         """Evenly spaced rows, and the points farthest from the corners of the box and from its centre."""
-        whole, box = (
-            OrderedLandscape.of(problem),
-            Cells(problem.region.lower[None], problem.region.upper[None]),
-        )
+        whole = OrderedLandscape.whole(problem, problem.objective)
+        box = Cells(problem.region.lower[None], problem.region.upper[None])
         chosen = np.zeros(problem.n, dtype=bool)
         chosen[:: problem.n // _SAMPLE] = True
         for probe in box.centres + box.halves * np.vstack(

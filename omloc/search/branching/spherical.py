@@ -9,11 +9,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from omloc.model import sphere
 from omloc.model.arrays import EPS, ROUNDING, Floats, Ints
-from omloc.model.lambdas import Lambda
-from omloc.model.objectives import OrderedMedian
+from omloc.model.objectives.lambdas import Lambda
+from omloc.model.objectives.objective import Objective
 from omloc.model.problem import Problem
+from omloc.model.spaces import globe
 from omloc.search.branching.landscape import Cells, Landscape, Minorants, unit_vertices
 from omloc.search.branching.ordered import assured, drifting_floor, interval_floor
 
@@ -45,12 +45,12 @@ class SphericalLandscape(Landscape):
     weights: Floats
     lambdas: Lambda
     base: float = 0.0
+    sheds_points = True
 
     @classmethod
-    def of(cls, problem: Problem) -> "SphericalLandscape":
-        assert isinstance(problem.objective, OrderedMedian)
-        lambdas, weights = problem.objective.lambdas, problem.weights * sphere.EARTH_RADIUS_KM
-        whole = cls(problem, problem.unit_vectors, weights, lambdas)
+    def whole(cls, problem: Problem, objective: Objective) -> "SphericalLandscape":
+        lambdas, weights = objective.lambdas, problem.weights * globe.EARTH_RADIUS_KM
+        whole = cls(problem, problem.embedded, weights, lambdas)
         return whole._without_antipodes() if len(lambdas.values) == 1 else whole
 
     def _without_antipodes(self) -> "SphericalLandscape":
@@ -75,7 +75,7 @@ class SphericalLandscape(Landscape):
 
     def widths(self, cells: Cells) -> Floats:
         stretch = np.column_stack([_widest_parallel(cells), np.ones(len(cells))])
-        return 2 * sphere.EARTH_RADIUS_KM * np.radians(cells.halves) * stretch
+        return 2 * globe.EARTH_RADIUS_KM * np.radians(cells.halves) * stretch
 
     def _ranges(self, angles: Floats, radii: Floats) -> tuple[Floats, Floats]:
         return self.weights * np.maximum(angles - radii, 0), self.weights * np.minimum(angles + radii, np.pi)
@@ -84,7 +84,7 @@ class SphericalLandscape(Landscape):
         if self.size <= 16 or self.lambdas.values.all():
             return self
         hull = Cells(cells.lower.min(axis=0)[None], cells.upper.max(axis=0)[None])
-        angles = sphere.bearings(hull.centres[0], self.vectors)[0]
+        angles = globe.bearings(hull.centres[0], self.vectors)[0]
         first, last = self.lambdas.possible_runs(*self._ranges(angles, _reach(hull)[0]))
         gone = (first == last) & (self.lambdas.values[first] == 0)
         gone[0] &= not gone.all()
@@ -93,7 +93,7 @@ class SphericalLandscape(Landscape):
 
     def _floor_from_afar(self, angles: Floats, radii: Floats) -> Floats:
         """From afar, distances move together: each leaves the first at the rate of their parallax."""
-        apart = sphere.angles(self.vectors, self.vectors[0])
+        apart = globe.angles(self.vectors, self.vectors[0])
         away = np.minimum(angles[:, :1], np.pi - angles[:, :1]) - radii
         sines = np.sin(apart) / np.sin(np.maximum(away, 1e-100))
         drift = radii * np.where(apart < away, np.arcsin(np.minimum(sines, 1)), 2.0) + _ANGLE_ERROR
@@ -101,7 +101,7 @@ class SphericalLandscape(Landscape):
 
     def over(self, cells: Cells) -> Minorants:
         (plus, minus), (radii, extents) = self.lambdas.split(), _reach(cells)
-        angles, headings = sphere.bearings(cells.centres, self.vectors)
+        angles, headings = globe.bearings(cells.centres, self.vectors)
         radii, corners = radii[:, None], extents[:, None] * unit_vertices(2)
         low, high = self._ranges(angles, radii)
         bend = np.tan(np.clip(angles + radii - np.pi / 2, 0, np.pi / 2))
@@ -112,7 +112,7 @@ class SphericalLandscape(Landscape):
             losses, sure_losses = minus.ordered_sum(above), assured(minus, low, high)
 
         def tight_at(chosen: Ints, places: Floats) -> tuple[Floats, Floats]:
-            values = self.weights * sphere.bearings(cells.positions(chosen, places), self.vectors)[0]
+            values = self.weights * globe.bearings(cells.positions(chosen, places), self.vectors)[0]
             gains, row = plus.by_rank(values), np.full((len(chosen), 4), self.base)
             if concave:
                 common = np.minimum(gains, sure_losses[chosen])
@@ -129,6 +129,6 @@ class SphericalLandscape(Landscape):
             floor = np.maximum(floor, self._floor_from_afar(angles, radii))
         if self.size == 2 and self.lambdas.nonnegative:
             # The triangle inequality; between two points of equal weight the objective can be flat.
-            apart = sphere.angles(*self.vectors) * (1 - ROUNDING) - _ANGLE_ERROR
+            apart = globe.angles(*self.vectors) * (1 - ROUNDING) - _ANGLE_ERROR
             floor = np.maximum(floor, self.lambdas.values.min() * self.weights.min() * apart)
         return Minorants(self.base + floor, tight_at)

@@ -1,15 +1,24 @@
 """The search tree: groups of neighbouring boxes, best bound first."""
 
 import heapq
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from itertools import count
+from typing import Any
 
 import numpy as np
 
 from omloc.model.arrays import Bools, Floats, Ints
 from omloc.model.budget import Budget
-from omloc.model.objectives import OrderedFunctions, OrderedMedian
+from omloc.model.objectives.formulas import OrderedFunctions, TermSum
+from omloc.model.objectives.huff import Huff
+from omloc.model.objectives.objective import Objective
+from omloc.model.objectives.obnoxious import Obnoxious
+from omloc.model.objectives.ordered_median import OrderedMedian
+from omloc.model.objectives.variance import Variance
 from omloc.model.problem import Problem
+from omloc.model.spaces.globe import Globe
+from omloc.model.spaces.space import Space
 from omloc.search.branching.bounding import bound_cells
 from omloc.search.branching.functions import FunctionLandscape
 from omloc.search.branching.grouped import GroupedLandscape, suits_grouping
@@ -17,7 +26,7 @@ from omloc.search.branching.landscape import Cells, Landscape, unit_vertices
 from omloc.search.branching.ordered import OrderedLandscape
 from omloc.search.branching.sampled import SampledLandscape, suits_sampling
 from omloc.search.branching.spherical import SphericalLandscape
-from omloc.search.branching.sums import SumLandscape
+from omloc.search.branching.sums import SumLandscape, VarianceLandscape
 from omloc.search.incumbent import Incumbent
 
 _BATCH_VALUES = 2**17
@@ -26,17 +35,19 @@ _MOST_OPEN_BOXES = 4_000_000
 _LEAST_WIDTH = 1e-15
 _MOST_EXTRA_BOXES = 3000
 
+_LANDSCAPES: dict[tuple[type[Space], type[Objective]], Callable[[Problem, Any], Landscape]] = {
+    (Space, OrderedMedian): OrderedLandscape.whole,
+    (Space, Variance): VarianceLandscape,
+    (Space, Obnoxious): SumLandscape,
+    (Space, Huff): SumLandscape,
+    (Space, TermSum): SumLandscape,
+    (Space, OrderedFunctions): FunctionLandscape,
+    (Globe, OrderedMedian): SphericalLandscape.whole,
+}
+
 
 def landscape_of(problem: Problem) -> Landscape:
-    if problem.on_sphere:
-        return SphericalLandscape.of(problem)
-    if isinstance(problem.objective, OrderedMedian):
-        return OrderedLandscape.of(problem)
-    return (
-        FunctionLandscape(problem)
-        if isinstance(problem.objective, OrderedFunctions)
-        else SumLandscape(problem)
-    )
+    return _LANDSCAPES[type(problem.space), type(problem.objective)](problem, problem.objective)
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,14 +74,14 @@ class Tree:
     def __init__(self, best: Incumbent, tol: float, leaf_width: float = np.inf) -> None:
         problem = best.problem
         self.best, self._tol, self._leaf_width = best, tol, leaf_width
-        self._root = landscape_of(problem)
+        self.root = landscape_of(problem)
         self._queue: list[tuple[float, int, Group]] = []
         self._waiting: list[Group] = []
         self._leaves: list[Group] = []
         self._tickets, self._open, self._extra = count(), 0, 0
         self._lowest_estimate = np.inf
         self._vertices = len(unit_vertices(problem.dimension))
-        first = self._root
+        first = self.root
         if suits_grouping(problem):
             first = GroupedLandscape.of(problem)
         elif suits_sampling(problem):
@@ -99,13 +110,13 @@ class Tree:
 
     def remaining(self) -> Group:
         """Every box that may hold a point better than the incumbent."""
-        nothing = Group(self._root, Cells(*np.zeros((2, 0, self.best.problem.dimension))), np.zeros(0))
+        nothing = Group(self.root, Cells(*np.zeros((2, 0, self.best.problem.dimension))), np.zeros(0))
         group = self._joined([nothing, *self._leaves, *self._waiting, *(entry[2] for entry in self._queue)])
         return group[group.bounds <= self.best.value]
 
     def _joined(self, groups: list[Group]) -> Group:
         cells = Cells(np.vstack([g.cells.lower for g in groups]), np.vstack([g.cells.upper for g in groups]))
-        return Group(self._root, cells, np.concatenate([group.bounds for group in groups]))
+        return Group(self.root, cells, np.concatenate([group.bounds for group in groups]))
 
     def _push(self, group: Group) -> None:
         if len(group.cells):
@@ -137,7 +148,7 @@ class Tree:
                 axis=1
             )
         if done.any():
-            self._leaves.append(replace(group[done], landscape=self._root))
+            self._leaves.append(replace(group[done], landscape=self.root))
         return group[alive & ~done]
 
     def _work_on(self, group: Group) -> None:
@@ -168,7 +179,7 @@ class Tree:
         group = group.halved()
         coarse = group.landscape.too_coarse(group.cells)
         if coarse.any():
-            self._waiting.append(replace(group[coarse], landscape=self._root))
+            self._waiting.append(replace(group[coarse], landscape=self.root))
         self._push(group[~coarse])
 
     def _try_best(self, positions: Floats, estimates: Floats) -> None:

@@ -6,8 +6,8 @@ import numpy as np
 
 from omloc.model.arrays import Floats
 from omloc.model.budget import Budget
-from omloc.model.lambdas import Lambda, largest
-from omloc.model.objectives import OrderedMedian
+from omloc.model.objectives.lambdas import Lambda, largest
+from omloc.model.objectives.ordered_median import OrderedMedian
 from omloc.model.problem import Problem, unit_weights
 from omloc.search.convex.cutting import cut_down
 from omloc.search.convex.descent import descend

@@ -10,7 +10,7 @@ import numpy as np
 
 from omloc.model.arrays import ROUNDING, Floats
 from omloc.model.budget import Budget
-from omloc.model.norms import Norm
+from omloc.model.spaces.norms import Norm
 from omloc.search.convex.tangents import Oracle, least_over_box
 from omloc.search.incumbent import Incumbent
 

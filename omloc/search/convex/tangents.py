@@ -5,10 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from omloc.model.arrays import ROUNDING, Floats
-from omloc.model.objectives import OrderedMedian
 from omloc.model.problem import Problem
 from omloc.model.regions.region import Region
-from omloc.search.cloud import Cloud
+from omloc.model.spaces.cloud import Cloud
 
 _CHUNK_VALUES = 2**16
 _TRUST = 2e-3
@@ -46,7 +45,6 @@ class Oracle:
     """Works through the points in chunks that stay in the cache."""
 
     def __init__(self, problem: Problem) -> None:
-        assert isinstance(problem.objective, OrderedMedian)
         self.problem, self.lambdas = problem, problem.objective.lambdas
         length = max(_CHUNK_VALUES // problem.dimension, 1024)
         self._parts = [slice(start, start + length) for start in range(0, problem.n, length)]

@@ -1,13 +1,12 @@
 """A finite box that holds an optimum, which both engines need."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from omloc.model.arrays import Floats
 from omloc.model.budget import Budget
 from omloc.model.errors import InputError
-from omloc.model.objectives import OrderedMedian
 from omloc.model.problem import Problem
 from omloc.model.regions.region import Region
 from omloc.model.result import RegionKind
@@ -33,9 +32,8 @@ def enclose(problem: Problem, default_box: tuple[Floats, Floats] | None, budget:
     """`default_box` closes the open sides where the objective does not grow with every distance."""
     region = problem.region
     kind = RegionKind.EVERYWHERE if region.is_everywhere else RegionKind.GIVEN
-    if problem.on_sphere:
-        globe = Region(np.array([-180.0, -90.0]), np.array([180.0, 90.0]))
-        return Extent(replace(problem, region=globe) if region.is_everywhere else problem, kind)
+    if (whole := problem.space.whole) is not None:
+        return Extent(problem.within(*whole) if region.is_everywhere else problem, kind)
     if region.constraints:
         from omloc.search.enclosure.constraint_box import implied_box
 
@@ -68,12 +66,9 @@ def _by_growth(problem: Problem, region: Region, kind: RegionKind, budget: Budge
     # A better position must be nearer than this one to some point.
     distances = problem.distances(best.point)[:, None] * (1 + 1e-9)
     lower, upper = (problem.points - distances).min(axis=0), (problem.points + distances).max(axis=0)
-    if isinstance(problem.objective, OrderedMedian):
-        rate = float(problem.objective.lambdas.ordered_sum(np.array(problem.weights)))
-        if rate > 0:
-            reach = best.value / rate * (1 + 1e-9)
-            lower = np.maximum(lower, problem.bounding_box[0] - reach)
-            upper = np.minimum(upper, problem.bounding_box[1] + reach)
+    reach = problem.objective.reach(best.value, problem.weights) * (1 + 1e-9)
+    lower = np.maximum(lower, problem.bounding_box[0] - reach)
+    upper = np.minimum(upper, problem.bounding_box[1] + reach)
     region = region.within(np.minimum(lower, best.point), np.maximum(upper, best.point))
     return Extent(problem.within(region.lower, region.upper), kind, best.point)
 

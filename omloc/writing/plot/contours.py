@@ -5,8 +5,6 @@ from dataclasses import replace
 import numpy as np
 
 from omloc.model.arrays import Bools, Floats
-from omloc.model.lambdas import Lambda
-from omloc.model.objectives import OrderedFunctions, OrderedMedian
 from omloc.model.problem import Problem
 from omloc.model.result import RegionKind
 from omloc.writing.answer import Answer
@@ -23,7 +21,7 @@ def stand_in(answer: Answer) -> Problem | None:
     size = max(min(_MOST_POINTS, _MOST_NUMBERS // problem.dimension), 50)
     if problem.n <= size:
         return problem
-    if isinstance(problem.objective, OrderedFunctions) or answer.result.location is None:
+    if answer.result.location is None:
         return None
     # Evenly spaced ranks keep the distances' distribution, and outermost points keep the largest one.
     order = np.argsort(answer.distances * problem.weights)
@@ -33,12 +31,8 @@ def stand_in(answer: Answer) -> Problem | None:
     for turn in turns if problem.dimension > 1 else turns[:0]:
         along = problem.points[:, :2] @ [np.cos(turn), np.sin(turn)]
         kept[[along.argmin(), along.argmax()]] = True
-    objective = problem.objective
-    if isinstance(objective, OrderedMedian):
-        starts = np.linspace(0, problem.n, int(kept.sum()), endpoint=False).astype(int)
-        objective = OrderedMedian(Lambda.from_runs(np.add.reduceat(objective.lambdas.dense, starts)))
-    else:
-        objective = objective.keeping(kept)
+    if (objective := problem.objective.sampled(kept)) is None:
+        return None
     return replace(problem, points=problem.points[kept], weights=problem.weights[kept], objective=objective)
 
 
@@ -68,7 +62,5 @@ def searched(answer: Answer) -> Problem:
 def allowed_over(problem: Problem, positions: Floats) -> Bools:
     """(..., d) -> (...). Equalities, which no grid point meets, are left out."""
     region = problem.region
-    if problem.on_sphere and np.isfinite(west := region.lower[0]):
-        positions = np.stack([west + (positions[..., 0] - west) % 360, positions[..., 1]], axis=-1)
     inequalities = tuple(constraint for constraint in region.constraints if not constraint.equality)
-    return replace(region, constraints=inequalities).contains(positions)
+    return replace(region, constraints=inequalities).contains(problem.space.beside(positions, region.lower))

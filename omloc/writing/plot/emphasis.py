@@ -5,7 +5,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from omloc.model.arrays import Bools, Ints
-from omloc.model.objectives import OrderedMedian
 from omloc.writing.answer import Answer
 
 BLUE, GREY, ORANGE, RED, INK = "#2a6fb0", "#a3a9b0", "#e08214", "#c81e3a", "#22262b"
@@ -25,13 +24,10 @@ class Kind:
 def point_kinds(answer: Answer) -> list[Kind]:
     problem, result = answer.problem, answer.result
     everyone = [Kind("demand points", np.ones(problem.n, dtype=bool), BLUE)]
-    objective = problem.objective
     if result.location is None or result.problem in ("center", "range", "envy"):
         return everyone
-    if not isinstance(objective, OrderedMedian) or objective.lambdas.values.all():
+    if (counts := problem.objective.counting(answer.distances, problem.weights)).all():
         return everyone
-    counts = np.empty(problem.n, dtype=bool)
-    counts[np.argsort(-answer.distances * problem.weights, kind="stable")] = objective.lambdas.dense != 0
     ignored = "trimmed" if result.problem == "trimmed" else "other points"
     return [Kind(ignored, ~counts, GREY), Kind("points that count", counts, BLUE)]
 
@@ -55,7 +51,7 @@ def circles(answer: Answer) -> tuple[str, list[float]]:
     distances, weights, objective = answer.distances, problem.weights, problem.objective
     if result.problem == "variance":
         return "fitted circle", [float(np.average(distances, weights=weights))]
-    if weights.min() != weights.max() or not isinstance(objective, OrderedMedian):
+    if weights.min() != weights.max():
         return "", []
     if result.problem in ("center", "centdian"):
         return "enclosing circle", [float(distances.max())]

@@ -51,7 +51,7 @@ def draw(figure: Figure, answers: Sequence[Answer], site: Position | None = None
     planes: list[tuple[int, ...]] = list(combinations(range(min(dimension, 3)), 2)) or [(0,)]
     reach = 0.0 if grouped or dimension == 1 else max(circles(first)[1], default=0.0)
     # The circle fitted to a short arc is far larger than the points.
-    reach = reach if first.on_sphere or reach < 6 * first.spread else 0.0
+    reach = reach if first.space.period or reach < 6 * first.spread else 0.0
     views = [view_of(answers, plane, site, reach) for plane in planes]
     smooth = None if grouped else stand_in(first)
     for panel, view in zip(figure.subplots(1, len(views), squeeze=False)[0], views, strict=True):

@@ -58,7 +58,7 @@ def view_of(answers: Sequence[Answer], axes: tuple[int, ...], site: Position | N
         clouds.append(np.transpose(first.result.box))
     clouds = clouds or [np.zeros((1, first.result.dimension))]
     anchor = np.array(marks[0]) if marks else clouds[0].mean(axis=0)
-    west = _western_edge(clouds) if first.on_sphere else None
+    west = _western_edge(clouds) if first.space.period else None
     shown = [_projected(cloud, axes, west).T for cloud in clouds]
     lower = np.min([[column.min() for column in cloud] for cloud in shown], axis=0)
     upper = np.max([[column.max() for column in cloud] for cloud in shown], axis=0)
@@ -96,13 +96,13 @@ def _stretch(lower: Floats, upper: Floats) -> float:
     return 1 / max(float(np.cos(np.radians((lower[1] + upper[1]) / 2))), 0.2)
 
 
-def _padded(lower: Floats, upper: Floats, on_sphere: bool, reach: float) -> tuple[Floats, Floats]:
-    scale = np.array([1.0, _stretch(lower, upper)]) if on_sphere else np.ones(len(lower))
+def _padded(lower: Floats, upper: Floats, geographic: bool, reach: float) -> tuple[Floats, Floats]:
+    scale = np.array([1.0, _stretch(lower, upper)]) if geographic else np.ones(len(lower))
     centre, half = (lower + upper) / 2, (upper - lower) / 2 * scale
     longest = max(float(half.max()), 1e-12 * float(np.abs(centre).max())) if half.any() else 1.0
-    half = np.maximum(half, longest * (1.0 if on_sphere and reach else _FLATTEST))
+    half = np.maximum(half, longest * (1.0 if geographic and reach else _FLATTEST))
     half = (half + 2 * _MARGIN * longest) / scale
-    if on_sphere:
+    if geographic:
         half[0] = min(half[0], 180)
         return np.maximum(centre - half, [-np.inf, -90]), np.minimum(centre + half, [np.inf, 90])
     return centre - half, centre + half

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from omloc.model.arrays import Floats
-from omloc.model.norms import Norm
+from omloc.model.spaces.norms import Norm
 
 _TINY = 1e-300
 _AFAR = 8.0

@@ -57,8 +57,3 @@ class Norm:
         # Dividing by the largest entry keeps a high power from under- or overflowing.
         sizes /= np.where(largest > 0, largest, 1.0)[..., None]
         return largest * (sizes**self.p).sum(axis=-1) ** (1 / self.p)
-
-    def ranges(self, points: Floats, lower: Floats, upper: Floats) -> tuple[Floats, Floats]:
-        """Least and greatest distance from points (n, d) to boxes (..., d); each is (..., n)."""
-        below, above = lower[..., None, :] - points, points - upper[..., None, :]
-        return self.lengths(np.maximum(np.maximum(below, above), 0)), self.lengths(np.minimum(below, above))

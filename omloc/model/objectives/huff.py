@@ -1,0 +1,58 @@
+"""Minus the captured demand sum_i w_i / (1 + u_i^decay / attraction_i)."""
+
+from dataclasses import dataclass, replace
+from fractions import Fraction
+
+import numpy as np
+
+from omloc.model.arrays import Bools, Floats
+from omloc.model.errors import InputError
+from omloc.model.frame import Frame
+from omloc.model.numbers import exact, reals
+from omloc.model.objectives.objective import Built, Objective, PointSum
+from omloc.model.settings import Settings
+
+_MOST_DECAY = 16
+
+
+@dataclass(eq=False)
+class Huff(PointSum):
+    attraction: Floats
+    decay: Fraction
+    maximised = True
+    grows = True
+
+    def shares(self, distances: Floats, weights: Floats) -> Floats:
+        return -weights / (1 + distances ** float(self.decay) / self.attraction)
+
+    @np.errstate(all="ignore")
+    def slopes(self, distances: Floats, weights: Floats) -> Floats:
+        decay, attraction = float(self.decay), self.attraction
+        return (
+            weights * decay * distances ** (decay - 1) / attraction / (1 + distances**decay / attraction) ** 2
+        )
+
+    def slope_ranges(self, near: Floats, far: Floats, weights: Floats) -> tuple[Floats, Floats] | None:
+        if (decay := float(self.decay)) <= 1:
+            return None
+        steepest = (self.attraction * (decay - 1) / (decay + 1)) ** (1 / decay)
+        most = self.slopes(np.clip(steepest, near, far), weights)
+        least = np.minimum(self.slopes(near, weights), self.slopes(far, weights))
+        return np.where(near >= steepest, most, least), most
+
+    def inward(self, frame: Frame) -> tuple[Objective, float]:
+        return replace(self, attraction=self.attraction / frame.length ** float(self.decay)), 1.0
+
+    def keeping(self, kept: Bools) -> Objective:
+        return replace(self, attraction=self.attraction[kept])
+
+
+def huff(settings: Settings, n: int, d: int) -> Built:
+    attraction = np.array(reals(1 if settings.attraction is None else settings.attraction, "attraction"))
+    decay = exact(2 if settings.decay is None else settings.decay, "decay")
+    if len(attraction) not in (1, n) or attraction.min() <= 0:
+        raise InputError(f"attraction must be one positive number, or one for each of the {n} points")
+    if not 0 < decay <= _MOST_DECAY:
+        raise InputError(f"decay must be above 0 and at most {_MOST_DECAY}, not {float(decay):g}")
+    shown = {"attraction": float(attraction[0])} if len(attraction) == 1 else {}
+    return Huff(np.broadcast_to(attraction, n), decay), {**shown, "decay": float(decay)}

@@ -1,0 +1,108 @@
+"""What every objective states of itself.
+
+Distances are unweighted and (..., n), weights are (n,), and x is (..., d).
+"""
+
+from abc import ABC, abstractmethod
+from typing import Any, ClassVar
+
+import numpy as np
+
+from omloc.model.arrays import Bools, Floats
+from omloc.model.expressions.rational import Rational
+from omloc.model.frame import Frame
+from omloc.model.objectives.lambdas import Lambda
+
+Parameters = dict[str, Any]
+"""A problem's options as resolved: `0.5n` has become a count."""
+
+
+class Objective(ABC):
+    maximised: ClassVar[bool] = False
+    proportional_to_weights: ClassVar[bool] = True
+    """Scaling the weights scales the value, and a point of weight zero can be left out."""
+    grows: bool = False
+    """No longer distance ever lowers the value."""
+    is_convex: bool = False
+    least: float = -np.inf
+    """A bound that holds wherever the points are."""
+    lambdas: Lambda
+    """The weight of each rank, where there are `steps`."""
+    steps: int = 0
+    """The runs of equal values in lambda."""
+    formulas: tuple[Rational, ...] = ()
+    """The functions that the user wrote."""
+
+    @abstractmethod
+    def value(self, distances: Floats, weights: Floats, x: Floats) -> Floats: ...
+
+    @abstractmethod
+    def inward(self, frame: Frame) -> tuple["Objective", float]:
+        """The objective of inner positions and distances, and the factor that restores its unit."""
+
+    def slopes(self, distances: Floats, weights: Floats) -> Floats:
+        """(..., n): the derivative by each distance, of an objective that depends on nothing else."""
+        raise NotImplementedError
+
+    def gradient(self, distances: Floats, weights: Floats, x: Floats) -> tuple[Floats, Floats]:
+        """At one position: the derivatives by x at fixed distances (d,), and by the distances (n,)."""
+        return np.zeros(len(x)), self.slopes(distances, weights)
+
+    def arguments(self, distances: Floats, weights: Floats, x: Floats) -> Floats:
+        """(..., uses, variables): what the `formulas` are applied to."""
+        return np.concatenate([x, distances], axis=-1)[..., None, :]
+
+    def shares(self, distances: Floats, weights: Floats) -> Floats | None:
+        """(n,): each point's part of the value, or None where the value is no sum over points."""
+        return None
+
+    def ranked(self, distances: Floats, weights: Floats) -> Floats:
+        """What the points are ranked by."""
+        return distances
+
+    def counting(self, distances: Floats, weights: Floats) -> Bools:
+        """(n,): the points whose rank counts."""
+        return np.ones(len(distances), dtype=bool)
+
+    def keeping(self, kept: Bools) -> "Objective":
+        """The objective without the points of weight zero."""
+        return self
+
+    def sampled(self, kept: Bools) -> "Objective | None":
+        """One on a sample of the points that looks alike, if there is any."""
+        return self.keeping(kept)
+
+    def reach(self, value: float, weights: Floats) -> float:
+        """How far from every point a position can be whose objective is at most `value`."""
+        return np.inf
+
+    def resolution(self, length: float, weight: float, n: int) -> float:
+        """The value that an error of `length` in every distance amounts to."""
+        return 0.0
+
+
+class PointSum(Objective):
+    """An objective that is a sum of one term per point."""
+
+    convex_in_distances: ClassVar[bool] = False
+
+    @abstractmethod
+    def shares(self, distances: Floats, weights: Floats) -> Floats: ...
+
+    def value(self, distances: Floats, weights: Floats, x: Floats) -> Floats:
+        return self.shares(distances, weights).sum(axis=-1)
+
+    def least_shares(self, near: Floats, far: Floats, weights: Floats) -> Floats:
+        """Of terms that rise or fall throughout."""
+        return self.shares(near if self.grows else far, weights)
+
+    def touching(self, distances: Floats, far: Floats) -> Floats:
+        """Where to take the tangent of a convex sum, so that it is good near these distances."""
+        return distances
+
+    def slope_ranges(self, near: Floats, far: Floats, weights: Floats) -> tuple[Floats, Floats] | None:
+        """Bounds on the slope of each term, or None if the terms are concave."""
+        return None
+
+
+Built = tuple[Objective, Parameters]

@@ -1,0 +1,26 @@
+"""sum_i w_i (u_i - mean)^2, with the weighted mean of the distances."""
+
+from omloc.model.arrays import Floats
+from omloc.model.frame import Frame
+from omloc.model.objectives.objective import Objective, PointSum
+
+
+class Variance(PointSum):
+    least = 0.0
+    convex_in_distances = True
+
+    def shares(self, distances: Floats, weights: Floats) -> Floats:
+        return weights * _deviations(distances, weights) ** 2
+
+    def slopes(self, distances: Floats, weights: Floats) -> Floats:
+        return 2 * weights * _deviations(distances, weights)
+
+    def inward(self, frame: Frame) -> tuple[Objective, float]:
+        return self, frame.length**2
+
+    def resolution(self, length: float, weight: float, n: int) -> float:
+        return n * weight * length**2
+
+
+def _deviations(distances: Floats, weights: Floats) -> Floats:
+    return distances - (distances * weights).sum(axis=-1, keepdims=True) / weights.sum()

@@ -1,0 +1,1 @@
+"""Flat space under a norm, and the globe."""
