@@ -62,12 +62,18 @@ def _write_files(request: Request, answers: Sequence[Answer], evaluation: Evalua
 
 
 def _tell_remarks(answers: Sequence[Answer]) -> None:
-    """Each remark once, with the groups that it is about unless it is about all."""
+    """Each remark once, with the groups that it is about unless it is about all.
+
+    Those from reading were told before the solve.
+    """
     groups: dict[tuple[str, str], list[str]] = {}
     for answer in answers:
-        remarks = [("note", text) for text in answer.result.notes]
-        for remark in dict.fromkeys(remarks + [("warning", text) for text in answer.result.warnings]):
-            groups.setdefault(remark, []).append(answer.group or "(empty)")
+        result, demand = answer.result, answer.demand
+        told = (*demand.notes, *demand.warnings) if demand else ()
+        remarks = [("note", text) for text in result.notes]
+        for kind, text in dict.fromkeys(remarks + [("warning", text) for text in result.warnings]):
+            if text not in told:
+                groups.setdefault((kind, text), []).append(answer.group or "(empty)")
     for (kind, text), names in groups.items():
         listed = ", ".join(map(shortened, names[:_MOST_NAMED_GROUPS]))
         more = f" and {len(names) - _MOST_NAMED_GROUPS} more" if len(names) > _MOST_NAMED_GROUPS else ""

@@ -21,7 +21,11 @@ class Flag(click.Option):
         self.option, flag = option, f"--{dashed(name)}"
         if option.metavar is None and option.default is not False:
             flag += f"/--no-{dashed(name)}"
-        listed = f"{', '.join(option.choices)}. " if option.choices else ""
+        listed = (
+            f"{', '.join(option.choices)}. "
+            if option.choices and not isinstance(option.choices, Mapping)
+            else ""
+        )
         super().__init__(
             ["-o", flag, name] if name == "output" else [flag, name],
             metavar=option.metavar,
@@ -33,6 +37,11 @@ class Flag(click.Option):
             type=click.Path(readable=False) if option.file else None,
             shell_complete=self._completions if option.choices else None,
         )
+
+    def describe_choices(self, formatter: click.HelpFormatter) -> None:
+        if isinstance(self.option.choices, Mapping):
+            with formatter.section(f"Values of {self.opts[0]}"):
+                formatter.write_dl(list(self.option.choices.items()))
 
     def _completions(self, ctx: click.Context, parameter: click.Parameter, start: str) -> list[str]:
         return [word for word in self.option.choices if word.startswith(start)]
@@ -47,6 +56,9 @@ class _HeadedCommand(click.Command):
         for heading in filter(sections.get, _HEADINGS):
             with formatter.section(heading):
                 formatter.write_dl(sections[heading])
+            for flag in self.params:
+                if isinstance(flag, Flag) and flag.option.heading == heading:
+                    flag.describe_choices(formatter)
 
 
 def command(

@@ -24,7 +24,6 @@ def command(export: str | None, **given: Any) -> None:
     """
     from omloc.cli.progress import status_line
     from omloc.cli.request import prepare
-    from omloc.cli.terminal import tell
     from omloc.model.errors import InputError
     from omloc.writing import plain_report, records
     from omloc.writing.aligned_text import Block
@@ -43,8 +42,6 @@ def command(export: str | None, **given: Any) -> None:
         report, program = relax_demand(demand, request.job.settings)
         if target is not None:
             write_model(program, target)
-    for note in demand.notes if demand else ():
-        tell("note", note)
     if destination.format == "json":
         destination.write(records.json_text(report.to_dict()))
     elif destination.format == "csv":

@@ -8,6 +8,7 @@ from typing import Any
 
 from omloc.cli.destination import Destination, check_csv, check_targets
 from omloc.cli.progress import status_line
+from omloc.cli.terminal import tell
 from omloc.model.errors import InputError
 from omloc.reading.solve_input import Job, input_files, load_job
 from omloc.reading.source import STDIN
@@ -47,6 +48,11 @@ def prepare(
         raise InputError("assignments need demand points, and there are none")
     if destination.format == "geojson" and (job.demand is None or job.demand.points.shape[1] not in (2, 3)):
         raise InputError("format geojson needs demand points with two or three coordinates")
+    if job.demand is not None:
+        # Said at once, so that nobody waits for the answer to the wrong question.
+        for kind, remarks in (("note", job.demand.notes), ("warning", job.demand.warnings)):
+            for text in dict.fromkeys(remarks):
+                tell(kind, text)
     return Request(job, destination, plot, assignments)
 
 

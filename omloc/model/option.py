@@ -19,7 +19,7 @@ class Option:
     metavar: str | None = None
     help: str = ""
     parse: Callable[[Any, str], object] | None = None  # Gets the value, and the name to use in a message.
-    choices: Collection[str] = ()
+    choices: Collection[str] = ()  # If a mapping, the help gives each a line.
     default: object = None
     aliases: tuple[str, ...] = ()  # One that starts with no_ means the opposite.
     listed: bool = False  # One value is a list, so a batch does not take its entries in turn.

@@ -9,6 +9,7 @@ from omloc.model.choices import FORMULATIONS, METHODS, METRICS, PROBLEMS, RELAXA
 from omloc.model.errors import InputError
 from omloc.model.numbers import positive, truth, whole
 from omloc.model.option import canonical, declared, option
+from omloc.model.synonyms import known_problem
 
 Number = SupportsFloat | str
 Vector = Number | Iterable[Number]
@@ -58,7 +59,9 @@ class Limits:
 class Settings(Limits):
     """None means "not given". Options that depend on the points are checked when the problem is built."""
 
-    problem: str | None = _problem("NAME", "Default: weber.", choices=PROBLEMS)
+    problem: str | None = _problem(
+        "NAME", "One of those below. Default: weber.", known_problem, choices=PROBLEMS
+    )
     k: Number | None = _problem(
         "COUNT", "kcentrum: how many of the farthest points count: 7, 0.5n or 50%.", ranged=True
     )
