@@ -1,0 +1,1 @@
+"""Random parts of problems, which the kinds of case put together."""

@@ -1,0 +1,1 @@
+"""The problems from their definitions, in fractions. Nothing here imports omloc."""
