@@ -2,13 +2,16 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint bench clean
+.PHONY: demo test sweep lint bench clean
 
 demo: $(VENV)/.base
 	$(BIN)/omloc solve instances/instance.csv --problem kcentrum --k 0.5n
 
 test: $(VENV)/.dev
 	$(BIN)/pytest -q -n auto --maxprocesses 4
+
+sweep: $(VENV)/.dev
+	$(BIN)/python -m tests.sweep $(ARGS)
 
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .
