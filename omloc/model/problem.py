@@ -82,6 +82,10 @@ class Problem:
         """(..., d) -> (..., n), unweighted."""
         return self.space.distances(self.embedded, x)
 
+    def mean(self, values: Floats) -> float:
+        """Of one value per point, by weight."""
+        return float(values @ self.weights / self.weights.sum() if self.weighted else values.mean())
+
     def values(self, x: Floats) -> Floats:
         """(..., d) -> (...): the objective from its definition."""
         return self.objective.value(self.distances(x), self.weights, x)

@@ -10,6 +10,8 @@ from omloc.model.demand import Columns
 from omloc.model.errors import InputError
 
 FORMAT_VERSION = 1
+SKIPPED = "relaxation skipped: "
+"""How the note starts that says why a result has no relaxation."""
 
 Position = tuple[float, ...]
 Box = tuple[tuple[float, float], ...]
@@ -57,6 +59,8 @@ class RelaxationReport:
     stop: str | None = None
     flat: bool | None = None
     rank: int | None = None
+    relative_error: float | None = None
+    """Like `eps_obj`, but in the unit of the gap."""
 
     def to_dict(self) -> dict[str, Any]:
         return _plain(asdict(self))
@@ -104,6 +108,9 @@ class Result:
     columns: Columns | None = None
     search: SearchReport | None = None
     relaxation: RelaxationReport | None = None
+    mean_distance: float | None = None
+    """By weight. Like `max_distance`, it is of the plain distances."""
+    max_distance: float | None = None
 
     @property
     def bound(self) -> float | None:
@@ -148,6 +155,8 @@ class Evaluation:
     excess: float | None
     excess_percent: float | None
     optimum: Result
+    mean_distance: float | None = None
+    max_distance: float | None = None
 
     def to_dict(self) -> dict[str, Any]:
         data = {item.name: getattr(self, item.name) for item in fields(self)}

@@ -78,4 +78,8 @@ def evaluate_demand(
             optimum = replace(optimum, warnings=(*optimum.warnings, warning))
     excess = None if optimum.objective is None else float(sign * (objective - optimum.objective))
     percent = 100 * excess / abs(optimum.objective) if excess is not None and optimum.objective else None
-    return Evaluation(tuple(site.tolist()), objective, feasible, excess, percent, optimum)
+    evaluation = Evaluation(tuple(site.tolist()), objective, feasible, excess, percent, optimum)
+    if not problem.n:
+        return evaluation
+    distances = problem.distances(site)
+    return replace(evaluation, mean_distance=problem.mean(distances), max_distance=float(distances.max()))

@@ -9,7 +9,8 @@ from omloc.model.arrays import Floats
 from omloc.model.budget import Budget
 from omloc.model.frame import Frame
 from omloc.model.regions.region import Region
-from omloc.model.result import Box, Position, RegionKind, RelaxationReport, Result, SearchReport, Status
+from omloc.model.result import Box, Position, RelaxationReport, Result, SearchReport, Status
+from omloc.solving.cautions import cautions
 from omloc.solving.outcome import Outcome
 from omloc.solving.preparation import Prepared
 from omloc.solving.relaxation_stage import CLOSE_ENOUGH
@@ -29,7 +30,7 @@ def state(task: Prepared, known: Outcome, budget: Budget) -> Result:
         warnings=(
             *(demand.warnings if demand else ()),
             *known.warnings,
-            *_cautions(task, known),
+            *cautions(task, known),
             *_ending(task, known, status, budget),
         ),
         notes=tuple(dict.fromkeys((*(demand.notes if demand else ()), *known.notes))),
@@ -50,10 +51,13 @@ def state(task: Prepared, known: Outcome, budget: Budget) -> Result:
     bound = known.bound
     if known.point is not None:
         location = _position(task, known.point)
-        value = task.inner.value(frame.inward(np.array(location)))
+        x = frame.inward(np.array(location))
+        distances = task.inner.distances(x)
+        value = float(task.inner.objective.value(distances, task.inner.weights, x))
         bound, gap = min(bound, value), task.inner.gap(known.value, known.bound)
         result = replace(result, location=location, objective=_value(frame, value), gap=gap)
-        result = _with_radii(task, replace(result, minimisers=_minimisers(task, known, known.point)))
+        result = replace(result, minimisers=_minimisers(task, known, known.point))
+        result = _with_distances(task, result, distances) if problem.n else result
         if task.inner.gap(value, known.value) > task.settings.tol:
             warning = "the coordinates are so far from the origin that rounding the location exceeds tol"
             result = replace(result, warnings=(*result.warnings, warning))
@@ -100,11 +104,17 @@ def _minimisers(task: Prepared, known: Outcome, best: Floats) -> tuple[Position,
     return tuple(_position(task, x) for x in [best, *others])
 
 
-def _with_radii(task: Prepared, result: Result) -> Result:
+def _with_distances(task: Prepared, result: Result, inner_distances: Floats) -> Result:
+    problem, distances, unit = task.problem, inner_distances, task.frame.length
+    if len(distances) < problem.n:  # The inner problem has no points of weight zero.
+        distances, unit = problem.distances(np.array(result.location)), 1.0
+    mean = unit * problem.mean(distances)
+    result = replace(result, mean_distance=mean, max_distance=unit * float(distances.max()))
     if result.problem == "range":
-        weighted = task.problem.distances(np.array(result.location)) * task.problem.weights
-        return replace(result, inner_radius=float(weighted.min()), outer_radius=float(weighted.max()))
-    return replace(result, radius=result.objective) if result.problem == "center" else result
+        weighted = distances * problem.weights if problem.weighted else distances
+        inner, outer = unit * float(weighted.min()), unit * float(weighted.max())
+        return replace(result, inner_radius=inner, outer_radius=outer)
+    return replace(result, radius={"center": result.objective, "variance": mean}.get(result.problem))
 
 
 def _relaxation(task: Prepared, known: Outcome, solved: "Solved") -> RelaxationReport:
@@ -119,7 +129,8 @@ def _relaxation(task: Prepared, known: Outcome, solved: "Solved") -> RelaxationR
         and known.finding
         and task.is_closed(known.value, known.bound)
     ):
-        report = replace(report, eps_obj=abs(value - optimum) / max(1.0, optimum))
+        error, unit = abs(value - optimum), abs(frame.value) * problem.gap_unit(known.value)
+        report = replace(report, eps_obj=error / max(1.0, optimum), relative_error=error / unit)
     if (extraction := solved.extraction) is not None:
         values = np.nan_to_num([problem.value(point) for point in extraction.points], nan=np.inf)
         location = _position(task, extraction.points[values.argmin()])
@@ -142,22 +153,6 @@ def _status(task: Prepared, known: Outcome, budget: Budget) -> Status:
     solved = known.solved is not None and known.solved.value is not None
     finished = solved and not (budget.spent or _cut_short(known))
     return Status.BOUNDED if finished and task.settings.asks_for_relaxation else Status.LIMIT
-
-
-def _cautions(task: Prepared, known: Outcome) -> list[str]:
-    """Where the points' bounding box, which the user did not ask for, may have decided the answer."""
-    if task.extent.kind is not RegionKind.BOUNDING_BOX:
-        return []
-    if known.bound == np.inf:
-        return ["only the points' bounding box was searched; give bounds to look beyond it"]
-    if known.point is None:
-        return []
-    x, region, given = known.point, task.inner.region, task.problem.region
-    close = 1e-7 * (region.upper - region.lower).max()
-    low = np.isinf(given.lower) & (x - region.lower <= close)
-    high = np.isinf(given.upper) & (region.upper - x <= close)
-    warning = "the answer lies on the border of the points' bounding box; give bounds to look beyond it"
-    return [warning] if (low | high).any() and close > 0 else []
 
 
 def _ending(task: Prepared, known: Outcome, status: Status, budget: Budget) -> list[str]:

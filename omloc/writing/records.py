@@ -8,13 +8,13 @@ from typing import Any
 
 import numpy as np
 
-from omloc.model.column_names import geographic_columns
 from omloc.model.result import FORMAT_VERSION, Evaluation, Position, RelaxationReport
 from omloc.writing.answer import Answer
 from omloc.writing.wording import inert
 
 Record = dict[str, Any]
 _RADII = ("radius", "inner_radius", "outer_radius")
+_DISTANCES = ("mean_distance", "max_distance")
 _RELAXATION = ("formulation", "order", "solver", "rows", "cols", "nonzero_percent", "presolved")
 
 
@@ -61,6 +61,10 @@ def _record(answer: Answer, radii: Sequence[str]) -> Record:
     after |= {f"relaxation_{name}": relaxation.get(name) for name in ("value", "bound")}
     after |= {"eps_obj": relaxation.get("eps_obj"), "weight_column": columns and columns.weight}
     after |= {"unused_columns": "; ".join(columns.unused) if columns else None}
+    # Scripts count columns, so those of the first release keep their places.
+    late = {"radius": after.pop("radius")} if data["problem"] == "variance" and radii else {}
+    late |= {name: data[name] for name in _DISTANCES} | {"relative_error": relaxation.get("relative_error")}
+    after |= late
     axes = answer.axes
     if len({*axes, *before, *after}) < len(axes) + len(before) + len(after):
         axes = tuple(f"x{j + 1}" for j in range(len(axes)))  # A column called "n" must not hide the count.
@@ -72,7 +76,7 @@ def evaluation_record(evaluation: Evaluation, answer: Answer) -> Record:
     site = {f"at_{name}": value for name, value in zip(answer.axes, data["at"], strict=True)}
     site |= {"at_objective": data["objective"]}
     site |= {name: data[name] for name in ("feasible", "excess", "excess_percent")}
-    return site | result_records([answer])[0]
+    return site | result_records([answer])[0] | {f"at_{name}": data[name] for name in _DISTANCES}
 
 
 def relaxation_record(report: RelaxationReport) -> Record:
@@ -92,7 +96,9 @@ def feature_collection(answers: Sequence[Answer], evaluation: Evaluation | None 
         features += [_feature(answer, place, properties) for place in places]
     if evaluation is not None:
         data = evaluation.to_dict()
-        site = {name: data[name] for name in ("objective", "feasible", "excess", "excess_percent")}
+        site = {
+            name: data[name] for name in ("objective", "feasible", "excess", "excess_percent", *_DISTANCES)
+        }
         features.append(_feature(answers[0], evaluation.at, {"role": "existing site", **site}))
     return {"type": "FeatureCollection", "features": features}
 
@@ -101,7 +107,7 @@ def _feature(answer: Answer, place: Position | None, properties: Record) -> Reco
     geometry = None
     if place is not None:
         coordinates = answer.space.standard(np.array(place)).tolist()
-        if geographic_columns(answer.axes) == ([1], [0]):
+        if not answer.space.axes and answer.demand and answer.demand.latitude_axis == 0:
             coordinates[:2] = coordinates[1::-1]  # With metric planar, latitude may stand first.
         geometry = {"type": "Point", "coordinates": coordinates}
     return {"type": "Feature", "geometry": geometry, "properties": properties}
