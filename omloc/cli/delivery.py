@@ -6,9 +6,8 @@ from omloc.cli.destination import text_output
 from omloc.cli.progress import status_line
 from omloc.cli.request import Request
 from omloc.cli.terminal import tell
-from omloc.model.column_names import geographic_columns
-from omloc.model.result import Evaluation
-from omloc.writing import plain_report, records
+from omloc.model.result import SKIPPED, Evaluation
+from omloc.writing import group_report, plain_report, records
 from omloc.writing.answer import Answer
 from omloc.writing.wording import shortened
 
@@ -37,7 +36,7 @@ def _write_result(request: Request, answers: Sequence[Answer], evaluation: Evalu
         )
         destination.write(records.csv_text(rows))
     elif destination.format == "geojson":
-        if not all(geographic_columns(first.axes)):
+        if not first.space.axes and first.demand and first.demand.latitude_axis is None:
             tell("note", "the GeoJSON holds the file's planar coordinates, not longitude and latitude")
         destination.write(records.json_text(records.feature_collection(answers, evaluation)))
     elif evaluation:
@@ -45,7 +44,7 @@ def _write_result(request: Request, answers: Sequence[Answer], evaluation: Evalu
     elif column is None:
         destination.show(plain_report.solve_blocks(first))
     else:
-        destination.show(plain_report.group_blocks(answers, column))
+        destination.show(group_report.group_blocks(answers, column))
 
 
 def _write_files(request: Request, answers: Sequence[Answer], evaluation: Evaluation | None) -> None:
@@ -64,13 +63,13 @@ def _write_files(request: Request, answers: Sequence[Answer], evaluation: Evalua
 def _tell_remarks(answers: Sequence[Answer]) -> None:
     """Each remark once, with the groups that it is about unless it is about all.
 
-    Those from reading were told before the solve.
+    Those from reading were told before the solve, and a skipped relaxation is a row of the table.
     """
     groups: dict[tuple[str, str], list[str]] = {}
     for answer in answers:
         result, demand = answer.result, answer.demand
         told = (*demand.notes, *demand.warnings) if demand else ()
-        remarks = [("note", text) for text in result.notes]
+        remarks = [("note", text) for text in result.notes if not text.startswith(SKIPPED)]
         for kind, text in dict.fromkeys(remarks + [("warning", text) for text in result.warnings]):
             if text not in told:
                 groups.setdefault((kind, text), []).append(answer.group or "(empty)")

@@ -1,15 +1,19 @@
-"""Aligned text for a terminal. Nothing here reads markup, and no number is ever cut."""
+"""Aligned text that fits a terminal. Nothing here reads markup, and no number is ever cut."""
 
-import textwrap
-from collections.abc import Sequence
+import re
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import zip_longest
 
 import click
 
 from omloc.writing.wording import visible
+from omloc.writing.wrapping import cell_width, wrapped
 
+WIDTH = 80
 _STATUS_COLOURS = {"optimal": "green", "bounded": "yellow", "limit": "yellow", "infeasible": "red"}
 _INDENT = "  "
+_LEAST_ROOM = 26
 
 
 @dataclass(frozen=True)
@@ -21,56 +25,68 @@ class Block:
     header: Sequence[str] | None = None
 
 
-def render(blocks: Sequence[Block], colour: bool = False, width: int | None = None) -> str:
-    """With a `width`, long sentences are wrapped to it."""
+def render(blocks: Sequence[Block], colour: bool = False, width: int = WIDTH) -> str:
+    """Long text is wrapped to `width`, and a wide table goes on below."""
     labels = max((len(row[0]) for block in blocks if block.header is None for row in block.rows), default=0)
     parts = []
     for block in blocks:
-        lines = _labelled(block, labels, width) if block.header is None else _tabulated(block, block.header)
-        parts.append("\n".join([click.style(visible(block.title), bold=True), *lines]))
+        lines = [click.style(line, bold=True) for line in wrapped(visible(block.title), width)]
+        if block.header is None:
+            lines += _labelled(block.rows, labels, width)
+        else:
+            lines += _tabulated(block.header, block.rows, width)
+        parts.append("\n".join(lines))
     text = "\n\n".join(parts) + "\n"
     return text if colour else click.unstyle(text)
 
 
-def _labelled(block: Block, labels: int, width: int | None) -> list[str]:
-    lines = []
-    for label, raw in block.rows:
-        text = visible(raw)
-        room = max(width - labels - 2 * len(_INDENT), 30) if width else len(text) + 1
-        pieces = textwrap.wrap(text, room, break_long_words=False, break_on_hyphens=False) or [""]
-        if label == "Status":
-            word, colon, rest = pieces[0].partition(":")
-            pieces[0] = _status(word) + colon + rest
-        heads = [click.style(label.ljust(labels), fg="cyan"), *[" " * labels] * (len(pieces) - 1)]
-        lines += [_INDENT + head + _INDENT + piece for head, piece in zip(heads, pieces, strict=True)]
-    return lines
+def _labelled(rows: Sequence[Sequence[str]], labels: int, width: int) -> Iterator[str]:
+    for label, text in rows:
+        first, *rest = wrapped(visible(text), max(width - labels - 2 * len(_INDENT), _LEAST_ROOM))
+        head = click.style(label.ljust(labels), fg="cyan")
+        yield _INDENT + head + _INDENT + (_status(first) if label == "Status" else first)
+        yield from (_INDENT + " " * labels + _INDENT + line for line in rest)
 
 
-def _tabulated(block: Block, header: Sequence[str]) -> list[str]:
+def _tabulated(header: Sequence[str], rows: Sequence[Sequence[str]], width: int) -> Iterator[str]:
     """The first column is set left, the others right."""
-    rows = [[visible(cell) for cell in row] for row in (header, *block.rows)]
-    widths = [max(map(_width, column)) for column in zip(*rows, strict=True)]
-    lines = []
-    for i, row in enumerate(rows):
-        cells = []
-        for j, cell in enumerate(row):
-            padding = " " * (widths[j] - _width(cell))
-            if i == 0:
-                cell = click.style(cell, fg="cyan")
-            elif j and header[j] == "Status":
-                cell = _status(cell)
-            cells.append(padding + cell if j else cell + padding)
-        lines.append(_INDENT + _INDENT.join(cells))
-    return lines
+    # Any column then fits beside the first.
+    room = max(width // 2 - len(_INDENT), _LEAST_ROOM)
+    table = [[wrapped(visible(cell), room) for cell in row] for row in (header, *rows)]
+    widths = [
+        max(cell_width(line) for cell in column for line in cell) for column in zip(*table, strict=True)
+    ]
+    for number, panel in enumerate(_panels(widths, width)):
+        if number:
+            yield ""
+        for i, row in enumerate(table):
+            for texts in zip_longest(*(row[j] for j in panel), fillvalue=""):
+                line = ""
+                for j, text in zip(panel, texts, strict=True):
+                    padding = " " * (widths[j] - cell_width(text))
+                    if i == 0 and text:
+                        text = click.style(text, fg="cyan")
+                    elif j and header[j] == "Status":
+                        text = _status(text)
+                    line += _INDENT + (padding + text if j else text + padding)
+                yield line.rstrip(" ")
 
 
-def _status(word: str) -> str:
-    return click.style(word, fg=_STATUS_COLOURS.get(word), bold=True)
+def _panels(widths: Sequence[int], width: int) -> list[list[int]]:
+    """The fewest runs of columns that fit, each led by the first column, and as even as can be."""
+    return min((_runs(widths, room) for room in range(width // 2, width + 1)), key=len)
 
 
-def _width(text: str) -> int:
-    if text.isascii():
-        return len(text)
-    from rich.cells import cell_len
+def _runs(widths: Sequence[int], width: int) -> list[list[int]]:
+    runs = [[0]]
+    for j in range(1, len(widths)):
+        if len(runs[-1]) > 1 and sum(len(_INDENT) + widths[k] for k in (*runs[-1], j)) > width:
+            runs.append([0])
+        runs[-1].append(j)
+    return runs
 
-    return cell_len(text)
+
+def _status(text: str) -> str:
+    return re.sub(
+        r"^\w+", lambda word: click.style(word[0], fg=_STATUS_COLOURS.get(word[0]), bold=True), text
+    )

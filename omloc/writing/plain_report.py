@@ -2,13 +2,24 @@
 
 from collections.abc import Sequence
 
+from omloc.model.choices import PROBLEMS
 from omloc.model.demand import Columns
-from omloc.model.result import Box, Evaluation, Position, RegionKind, RelaxationReport, Result, Status
+from omloc.model.result import (
+    SKIPPED,
+    Box,
+    Evaluation,
+    Position,
+    RegionKind,
+    RelaxationReport,
+    Result,
+    Status,
+)
 from omloc.writing.aligned_text import Block
 from omloc.writing.answer import Answer
-from omloc.writing.wording import amount, coordinate, counted, safe_bound, shortened, small
+from omloc.writing.wording import amount, coordinate, counted, duration, safe_bound, shortened, small
 
 _MOST_LISTED = 12
+_LONGEST_CONSTRAINT = 180
 _MEANINGS = {
     "weber": "sum of the {distances}",
     "center": "largest of the {distances}",
@@ -19,6 +30,7 @@ _MEANINGS = {
     "ordered": "lambda times the {distances}, largest first",
     "envy": "sum of the differences between all pairs of {distances}",
     "variance": "{weighted}sum of squared deviations from the mean distance",
+    "centroid": "{weighted}sum of the squared distances",
     "obnoxious": "sum of weight over squared distance",
     "huff": "captured demand, maximised",
     "rational": "of the given functions",
@@ -34,17 +46,19 @@ def solve_blocks(answer: Answer) -> list[Block]:
         rows += [("Location", position(answer, result.location))]
         others = [x for x in result.minimisers if x != result.location] if len(result.minimisers) > 1 else []
         rows += [("Equally good", position(answer, x)) for x in others]
-        rows += [("Objective", f"{amount(result.objective)} ({meaning(answer)})"), *_radii(answer)]
-    rows += [("Status", f"{result.status}: {_verdict(result)}")]
+        rows += [("Objective", f"{amount(result.objective)} ({meaning(answer)})"), *_radius_rows(answer)]
+        rows += _distance_rows(answer, result)
+    rows += [("Status", _verdict(result))]
     if result.bound is not None:
         label = "Upper bound" if result.maximised else "Lower bound"
         gap = "" if result.gap is None else f" (gap {small(result.gap)})"
         rows += [(label, safe_bound(result.bound, result.maximised) + gap)]
     rows += [
-        *_region(answer),
+        *region_rows(answer),
         *_extremes(answer),
         *column_rows(result.columns),
-        ("Time", _time(result.seconds)),
+        *skipped_rows(result),
+        ("Time", duration(result.seconds)),
     ]
     blocks = [Block(title(answer, result.n), rows)]
     if result.relaxation is not None:
@@ -54,6 +68,7 @@ def solve_blocks(answer: Answer) -> list[Block]:
 
 def evaluation_blocks(evaluation: Evaluation, answer: Answer) -> list[Block]:
     rows = [("Site", position(answer, evaluation.at)), ("Objective", amount(evaluation.objective))]
+    rows += _distance_rows(answer, evaluation)
     if not evaluation.feasible:
         rows += [("Region", "the site lies outside the region over which the optimum was sought")]
     if evaluation.excess is not None:
@@ -62,36 +77,6 @@ def evaluation_blocks(evaluation: Evaluation, answer: Answer) -> list[Block]:
         best = "the optimum" if answer.result.status is Status.OPTIMAL else "the best site found"
         rows += [("Difference", f"{amount(abs(evaluation.excess), 6)}{share} {side} than {best}")]
     return [Block("Existing site", rows), *solve_blocks(answer)]
-
-
-def group_blocks(answers: Sequence[Answer], column: str) -> list[Block]:
-    first = answers[0].result
-    radii = [name for name in _RADII if any(getattr(a.result, name) is not None for a in answers)]
-    relaxed = any(answer.result.relaxation for answer in answers)
-    header = [shortened(column), "n", *answers[0].axes, "Objective", *(_RADII[name] for name in radii)]
-    header += ["Upper bound" if first.maximised else "Lower bound", "Gap", "Status"]
-    header += ["#Rows", "#Cols", "eps_obj"] * relaxed
-    rows, spread = [], min((answer.spread for answer in answers if answer.spread), default=0.0)
-    for answer in answers:
-        result, report = answer.result, answer.result.relaxation
-        place = [coordinate(x, spread) for x in result.location or ()] or ["none"] * result.dimension
-        row = [shortened(answer.group or "(empty)"), f"{result.n:,}", *place, amount(result.objective)]
-        row += [amount(getattr(result, name)) for name in radii]
-        row += [safe_bound(result.bound, result.maximised), small(result.gap), str(result.status)]
-        sizes = [f"{report.rows:,}", f"{report.cols:,}", small(report.eps_obj)] if report else ["none"] * 3
-        rows.append(row + sizes * relaxed)
-    heading = f"{title(answers[0], sum(a.result.n for a in answers))}, in {counted(len(answers), 'group')}"
-    shared = []
-    if all(answer.result.parameters == first.parameters for answer in answers):
-        shared += [("Objective", meaning(answers[0]))]
-    boxed = first.region is RegionKind.BOUNDING_BOX
-    shared += [("Region", "the bounding box of each group's points")] if boxed else _region(answers[0])
-    if any(answer.result.relaxation and answer.result.relaxation.presolved for answer in answers):
-        shared += [
-            ("Presolve", "eps_obj is for a small box that the direct search proved to hold an optimum")
-        ]
-    shared += [*column_rows(first.columns), ("Time", _time(sum(a.result.seconds for a in answers)))]
-    return [Block(heading, rows, header), Block("All groups", shared)]
 
 
 def relaxation_blocks(report: RelaxationReport, maximised: bool, answer: Answer | None = None) -> list[Block]:
@@ -113,13 +98,15 @@ def relaxation_blocks(report: RelaxationReport, maximised: bool, answer: Answer 
     if report.solver is None:
         return blocks
     run = [report.solver, report.stop, report.iterations and counted(report.iterations, "iteration")]
-    run += [None if report.seconds is None else _time(report.seconds)]
+    run += [None if report.seconds is None else duration(report.seconds)]
     eps = "none, for want of a reference optimum" if report.eps_obj is None else small(report.eps_obj)
     rows = [
         ("Value", amount(report.value)),
         ("Safe bound", safe_bound(report.bound, maximised)),
         ("eps_obj", eps),
     ]
+    if report.relative_error is not None:
+        rows += [("Rel. error", f"{small(report.relative_error)} (relative to the optimum, like the gap)")]
     if report.location is not None and answer is not None:
         rows += [("Its point", position(answer, report.location))]
     if report.flat is not None:
@@ -144,7 +131,7 @@ def title(answer: Answer, n: int) -> str:
 
 def meaning(answer: Answer) -> str:
     weighted = "weighted " if answer.weighted else ""
-    template = _MEANINGS.get(answer.result.problem, answer.result.problem)
+    template = _MEANINGS.get(answer.result.problem) or PROBLEMS[answer.result.problem]
     return template.format(**answer.result.parameters, weighted=weighted, distances=f"{weighted}distances")
 
 
@@ -167,25 +154,54 @@ def _listed(names: Sequence[str]) -> str:
 
 
 def _verdict(result: Result) -> str:
-    if result.status is Status.INFEASIBLE:
-        return "no point meets all the constraints"
-    if result.status is Status.OPTIMAL:
-        return "no site in the region is better, up to the gap"
-    cause = "stopped early" if result.status is Status.LIMIT else "the relaxation leaves a gap"
+    """A box that the user did not ask for limits the claim, so it stands in the claim."""
+    status, boxed = result.status, result.region is RegionKind.BOUNDING_BOX
+    scope = " within the points' bounding box" if boxed else ""
+    if status is Status.INFEASIBLE:
+        return f"{status}{scope}: no point meets all the constraints"
+    if status is Status.OPTIMAL:
+        return f"{status}{scope or ': no site in the region is better'}, up to the gap"
+    cause = f"{status}: " + ("stopped early" if status is Status.LIMIT else "the relaxation leaves a gap")
     if result.location is None:
-        return f"{cause}, and no feasible site was found"
+        return f"{cause}, and no feasible site was found{scope}"
     if result.bound is None or result.objective is None or result.gap is None:
         return f"{cause}, and nothing is proved about this site"
-    return f"{cause}; the best site may be better by up to {amount(abs(result.objective - result.bound), 3)}"
+    room = amount(abs(result.objective - result.bound), 3)
+    return f"{cause}; the best site{scope} may be better by up to {room}"
 
 
-def _radii(answer: Answer) -> Rows:
-    unit = answer.space.unit + (" (weighted distance)" if answer.weighted else "")
-    values = {label: getattr(answer.result, name) for name, label in _RADII.items()}
-    return [(label, amount(value) + unit) for label, value in values.items() if value is not None]
+def radii(answer: Answer) -> dict[str, float]:
+    """By label, those that are lengths: center and range measure weight times distance."""
+    result = answer.result
+    if result.problem != "variance" and answer.problem.weighted and (answer.problem.weights != 1).any():
+        return {}
+    return {label: value for name, label in _RADII.items() if (value := getattr(result, name)) is not None}
 
 
-def _region(answer: Answer) -> Rows:
+def _radius_rows(answer: Answer) -> Rows:
+    result, lengths = answer.result, radii(answer)
+    if result.inner_radius is not None and not lengths:
+        ends = f"{amount(result.inner_radius)} to {amount(result.outer_radius)}"
+        return [("Extremes", f"weight times distance runs from {ends}")]
+    return [(label, amount(value) + answer.space.unit) for label, value in lengths.items()]
+
+
+def _distance_rows(answer: Answer, site: Result | Evaluation) -> Rows:
+    if site.mean_distance is None:
+        return []
+    mean, largest = (
+        amount(value, 6) + answer.space.unit for value in (site.mean_distance, site.max_distance)
+    )
+    return [("Distance", f"{'weighted ' if answer.weighted else ''}mean {mean}, largest {largest}")]
+
+
+def skipped_rows(result: Result) -> Rows:
+    reasons = [note.removeprefix(SKIPPED) for note in result.notes if note.startswith(SKIPPED)]
+    # After a relaxation that was solved, it is the next order that was skipped.
+    return [("Next order" if result.relaxation else "Relaxation", f"skipped: {reason}") for reason in reasons]
+
+
+def region_rows(answer: Answer) -> Rows:
     result = answer.result
     if result.region is RegionKind.EVERYWHERE:
         return [("Region", answer.space.anywhere)]
@@ -195,11 +211,14 @@ def _region(answer: Answer) -> Rows:
         region = answer.problem.region
         box = tuple(zip(region.lower.tolist(), region.upper.tolist(), strict=True))
         parts = [] if answer.settings.bounds is None else [_box(box)]
-    constraints = answer.problem.region.constraints
-    parts += [shortened(constraint.text, 80) for constraint in constraints[:_MOST_LISTED]]
-    if len(constraints) > _MOST_LISTED:
-        parts += [f"{len(constraints) - _MOST_LISTED} more constraints"]
-    return [("Region", ("as given: " if result.region is RegionKind.GIVEN else "") + "; ".join(parts))]
+    given = "as given: " if result.region is RegionKind.GIVEN else ""
+    return [("Region", given + "; ".join(parts + constraints(answer)))]
+
+
+def constraints(answer: Answer) -> list[str]:
+    every = answer.problem.region.constraints
+    more = [f"{len(every) - _MOST_LISTED} more constraints"] if len(every) > _MOST_LISTED else []
+    return [shortened(constraint.text, _LONGEST_CONSTRAINT) for constraint in every[:_MOST_LISTED]] + more
 
 
 def _extremes(answer: Answer) -> Rows:
@@ -214,7 +233,3 @@ def _extremes(answer: Answer) -> Rows:
 def _box(box: Box) -> str:
     ranges = [f"[{coordinate(low, high - low)}, {coordinate(high, high - low)}]" for low, high in box]
     return " x ".join(ranges[:_MOST_LISTED]) + (" x ..." if len(box) > _MOST_LISTED else "")
-
-
-def _time(seconds: float) -> str:
-    return f"{seconds:.2f} s"

@@ -4,6 +4,7 @@ import math
 import re
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 
+NUMBER = r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
 _CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
 _FORMULA = re.compile(r"\s*[-=+@＝＋－＠]")
 _PLAIN_NUMBER = re.compile(r"[-+]?[0-9]+(\.[0-9]+)?")
@@ -17,7 +18,12 @@ def visible(text: str) -> str:
 
 
 def shortened(text: str, limit: int = 40) -> str:
-    return visible(text if len(text) <= limit else text[: limit - 3] + "...")
+    """A number that the cut would fall in is left out whole, unless the text starts with it."""
+    if len(text) <= limit:
+        return visible(text)
+    numbers = re.finditer(NUMBER, text[: 2 * limit])
+    end = next((found.start() for found in numbers if 0 < found.start() < limit - 3 < found.end()), limit - 3)
+    return visible(text[:end] + "...")
 
 
 def inert(text: str) -> str:
@@ -51,6 +57,10 @@ def coordinate(value: float, spread: float) -> str:
     rounded = round(value, max(decimals, 0) if abs(value) < 1e15 else decimals) + 0.0
     text = repr(float(rounded))
     return text.removesuffix(".0")
+
+
+def duration(seconds: float) -> str:
+    return f"{seconds:.2f} s"
 
 
 def counted(number: int, noun: str) -> str:

@@ -1,6 +1,7 @@
 import csv
 import io
 import json
+import re
 from dataclasses import replace
 from pathlib import Path
 
@@ -16,7 +17,8 @@ def rows(text):
 
 def table(text):
     """The labelled lines of a report."""
-    pairs = [line.strip().split("  ", 1) for line in text.splitlines() if line.startswith("  ")]
+    joined = re.sub(r"\n {3,}", " ", text)
+    pairs = [line.strip().split("  ", 1) for line in joined.splitlines() if line.startswith("  ")]
     return {label: value.strip() for label, value in reversed(pairs)}
 
 
