@@ -1,7 +1,6 @@
 """Flags, made from the declared options. None has a default, so that a spec's value is not overridden."""
 
 from collections.abc import Callable, Collection, Mapping
-from dataclasses import replace
 from typing import Any
 
 import click
@@ -69,7 +68,7 @@ def command(
     formats: Collection[str] = FORMATS,
 ) -> Callable[[Callable[..., Any]], click.Command]:
     """A command that takes a file or a spec, and has a flag for each of `options` that has a heading."""
-    options = {"spec": _SPEC, **options, "format": replace(options["format"], choices=formats)}
+    options = {"spec": _SPEC, **options, "format": options["format"]._replace(choices=formats)}
     path = click.Path(readable=False, allow_dash=True)
     file = click.Argument(["file"], required=False, type=path, metavar="[FILE | -]")
     flags = [Flag(key, option) for key, option in options.items() if option.heading and key not in without]

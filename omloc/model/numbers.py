@@ -3,18 +3,22 @@
 import math
 import re
 from collections.abc import Iterable, Mapping
-from fractions import Fraction
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from omloc.model.errors import InputError, quoted
+
+if TYPE_CHECKING:
+    from fractions import Fraction
 
 # Three exponent digits keep `1e999999999` from becoming a huge exact integer.
 DECIMAL = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]{1,3})?"
 _EXACT = re.compile(rf"([-+]?{DECIMAL})(?:\s*/\s*({DECIMAL}))?")
 
 
-def exact(value: object, name: str) -> Fraction:
+def exact(value: object, name: str) -> "Fraction":
     """A decimal or a quotient, read as written: 0.1 is one tenth."""
+    from fractions import Fraction  # The help imports this module.
+
     text = str(value).strip()
     match = _EXACT.fullmatch(text) if len(text) <= 400 else None
     if match is None or Fraction(match[2] or 1) == 0:

@@ -1,8 +1,8 @@
 """What is declared of an option, once, for its flag, its key in specs and batches, and its keyword."""
 
 from collections.abc import Callable, Collection, Mapping
-from dataclasses import dataclass, field, fields
-from typing import Any, ParamSpec, TypeVar
+from dataclasses import field, fields
+from typing import Any, NamedTuple, ParamSpec, TypeVar
 
 from omloc.model.errors import InputError, quoted, unknown_name
 from omloc.model.numbers import truth
@@ -11,8 +11,7 @@ _Keywords = ParamSpec("_Keywords")
 _Value = TypeVar("_Value")
 
 
-@dataclass(frozen=True)
-class Option:
+class Option(NamedTuple):
     """Without a `heading` it has no flag; without a `metavar` its flag is a switch."""
 
     heading: str | None = None

@@ -1,5 +1,7 @@
 """The options of a solve. Each field is a flag, a key of specs and batches, and a keyword of the library."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import partial

@@ -14,6 +14,7 @@ from omloc.writing.aligned_text import render
 
 NUMBER = re.compile(r"-?\d[\d,]*(?:\.\d+)?(?:e[-+]\d+)?")
 TOWNS = "name,lat,lon,weight\nWest,0,0,3000\nEast,0,2,1000\n"
+TRIANGLES = "name,lat,lon\nA,0,0\nA,0,2\nA,2,1\nB,5,0\nB,5,2\nB,7,1\n"
 
 
 def rows(text):
@@ -45,7 +46,7 @@ def test_a_weighted_distance_is_no_radius(omloc):
     assert rows(omloc("solve - --problem center --weight none", TOWNS).stdout)["Radius"].startswith("111.195")
     report = omloc("solve line.csv --problem range --method direct").stdout
     assert "adius" not in report and rows(report)["Extremes"].startswith("weight times distance runs from")
-    assert "adius" not in omloc("solve - --problem center --group-by name", TOWNS).stdout
+    assert "adius" not in omloc("solve - --problem center --group-by name --metric planar", TOWNS).stdout
 
 
 def test_an_existing_site_has_its_distances(omloc):
@@ -69,12 +70,12 @@ def test_every_format_has_the_distances_the_radius_and_the_relative_error(omloc)
     assert float(report["Radius"]) == pytest.approx(5) and float(report["Rel. error"].split()[0]) < 1e-3
 
 
-@pytest.mark.parametrize("line", ["solve -", "solve - --group-by name --tol 0.01", "evaluate - --at 1,0"])
+@pytest.mark.parametrize("line", ["solve -", "solve - --group-by name", "evaluate - --at 1,0"])
 def test_a_skipped_relaxation_is_a_row_and_no_remark(omloc, line):
-    table, data = omloc(line, TOWNS), omloc(f"{line} --format json", TOWNS)
+    table, data = omloc(line, TRIANGLES), omloc(f"{line} --format json", TRIANGLES)
     assert rows(table.stdout)["Relaxation"] == "skipped: great-circle distances are not polynomial"
     assert table.stdout.count("skipped") == 1 and "relaxation skipped: great-circle" in data.stdout
-    assert table.stderr == data.stderr == omloc(f"{line} --format geojson", TOWNS).stderr == ""
+    assert table.stderr == data.stderr == omloc(f"{line} --format geojson", TRIANGLES).stderr == ""
 
 
 @pytest.mark.parametrize("line", ["solve square.csv", "solve square.csv --problem range", "relax line.csv"])
