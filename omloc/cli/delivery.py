@@ -1,6 +1,6 @@
 """Handing answers over: the result, the remarks, and the files beside them."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from omloc.cli.destination import text_output
 from omloc.cli.progress import status_line
@@ -12,17 +12,26 @@ from omloc.writing.answer import Answer
 from omloc.writing.wording import shortened
 
 _MOST_NAMED_GROUPS = 3
+Remarks = list[tuple[str, str]]
+"""Each is a kind, such as note or warning, and its text."""
 
 
 def deliver(request: Request, answers: Sequence[Answer], evaluation: Evaluation | None = None) -> None:
+    tell_remarks([(answer.group, _untold(answer)) for answer in answers])
+    hand_over(
+        lambda: _write_result(request, answers, evaluation),
+        lambda: _write_files(request, answers, evaluation),
+    )
+
+
+def hand_over(write_result: Callable[[], None], write_files: Callable[[], None]) -> None:
     """The result goes first, so that a failing plot cannot lose it; a closed pipe loses no file."""
-    _tell_remarks(answers)
     try:
-        _write_result(request, answers, evaluation)
+        write_result()
     except BrokenPipeError:
-        _write_files(request, answers, evaluation)
+        write_files()
         raise
-    _write_files(request, answers, evaluation)
+    write_files()
 
 
 def _write_result(request: Request, answers: Sequence[Answer], evaluation: Evaluation | None) -> None:
@@ -60,20 +69,25 @@ def _write_files(request: Request, answers: Sequence[Answer], evaluation: Evalua
             write_plot(answers, request.plot, evaluation.at if evaluation else None)
 
 
-def _tell_remarks(answers: Sequence[Answer]) -> None:
-    """Each remark once, with the groups that it is about unless it is about all.
+def _untold(answer: Answer) -> Remarks:
+    """Those from reading were told before the solve, and a skipped relaxation is a row of the table."""
+    result, demand = answer.result, answer.demand
+    told = (*demand.notes, *demand.warnings) if demand else ()
+    return remarks([text for text in result.notes if not text.startswith(SKIPPED)], result.warnings, told)
 
-    Those from reading were told before the solve, and a skipped relaxation is a row of the table.
-    """
+
+def remarks(notes: Sequence[str], warnings: Sequence[str], told: Sequence[str] = ()) -> Remarks:
+    every = [("note", text) for text in notes] + [("warning", text) for text in warnings]
+    return [(kind, text) for kind, text in dict.fromkeys(every) if text not in told]
+
+
+def tell_remarks(by_group: Sequence[tuple[str | None, Remarks]]) -> None:
+    """Each remark once, with the groups that it is about unless it is about all."""
     groups: dict[tuple[str, str], list[str]] = {}
-    for answer in answers:
-        result, demand = answer.result, answer.demand
-        told = (*demand.notes, *demand.warnings) if demand else ()
-        remarks = [("note", text) for text in result.notes if not text.startswith(SKIPPED)]
-        for kind, text in dict.fromkeys(remarks + [("warning", text) for text in result.warnings]):
-            if text not in told:
-                groups.setdefault((kind, text), []).append(answer.group or "(empty)")
+    for group, own in by_group:
+        for remark in own:
+            groups.setdefault(remark, []).append(group or "(empty)")
     for (kind, text), names in groups.items():
         listed = ", ".join(map(shortened, names[:_MOST_NAMED_GROUPS]))
         more = f" and {len(names) - _MOST_NAMED_GROUPS} more" if len(names) > _MOST_NAMED_GROUPS else ""
-        tell(kind, text if len(names) == len(answers) else f"{listed}{more}: {text}")
+        tell(kind, text if len(names) == len(by_group) else f"{listed}{more}: {text}")

@@ -63,7 +63,7 @@ class RelaxationReport:
     """Like `eps_obj`, but in the unit of the gap."""
 
     def to_dict(self) -> dict[str, Any]:
-        return _plain(asdict(self))
+        return plain(asdict(self))
 
 
 @dataclass(frozen=True)
@@ -123,22 +123,19 @@ class Result:
         for name in ("radius", "inner_radius", "outer_radius"):
             if data[name] is None:
                 del data[name]
-        return _plain(data)
+        return plain(data)
 
     @classmethod
     def from_dict(cls, data: Mapping[str, Any]) -> "Result":
-        if data.get("format_version") != FORMAT_VERSION:
-            raise InputError(
-                f"result format {data.get('format_version')} is not known to this omloc; upgrade it"
-            )
-        values = _known(cls, data)
+        check_format(data)
+        values = known_fields(cls, data)
         values["status"], values["region"] = (
             Status(data["status"]),
             RegionKind(data.get("region", "everywhere")),
         )
         for name, kind in (("columns", Columns), ("search", SearchReport), ("relaxation", RelaxationReport)):
             if data.get(name) is not None:
-                part = _known(kind, data[name])
+                part = known_fields(kind, data[name])
                 if "blocks" in part:
                     part["blocks"] = {int(size): number for size, number in part["blocks"].items()}
                 values[name] = kind(**part)
@@ -160,20 +157,25 @@ class Evaluation:
 
     def to_dict(self) -> dict[str, Any]:
         data = {item.name: getattr(self, item.name) for item in fields(self)}
-        return _plain({"format_version": FORMAT_VERSION, **data, "optimum": self.optimum.to_dict()})
+        return plain({"format_version": FORMAT_VERSION, **data, "optimum": self.optimum.to_dict()})
 
 
-def _plain(value: Any) -> Any:
+def check_format(data: Mapping[str, Any]) -> None:
+    if data.get("format_version") != FORMAT_VERSION:
+        raise InputError(f"result format {data.get('format_version')} is not known to this omloc; upgrade it")
+
+
+def plain(value: Any) -> Any:
     if isinstance(value, dict):
-        return {str(key): _plain(entry) for key, entry in value.items()}
+        return {str(key): plain(entry) for key, entry in value.items()}
     if isinstance(value, list | tuple):
-        return [_plain(entry) for entry in value]
+        return [plain(entry) for entry in value]
     if isinstance(value, float):
         return float(value) if math.isfinite(value) else None
     return str(value) if isinstance(value, StrEnum) else value
 
 
-def _known(kind: Any, data: Mapping[str, Any]) -> dict[str, Any]:
+def known_fields(kind: Any, data: Mapping[str, Any]) -> dict[str, Any]:
     return {item.name: _tuples(data[item.name]) for item in fields(kind) if item.name in data}
 
 
