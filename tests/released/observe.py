@@ -71,7 +71,7 @@ CALLS = {
     "k as a share": {"problem": "kcentrum", "k": "0.5n"},
     "k1, k2": {"problem": "trimmed", "k1": 1, "k2": "40%"},
     "alpha": {"problem": "centdian", "alpha": 0.25},
-    **{name: {"problem": "ordered", name: [3, 2, 2, 0, -1]} for name in ("lambda_", "lambdas", "lambda")},
+    **{name: {"problem": "ordered", name: [5, 3, 2, 1, 0]} for name in ("lambda_", "lambdas", "lambda")},
     "attraction, decay": {"problem": "huff", "attraction": 9, "decay": 3},
     "function": {"function": "w*u^2/(40 + u^2)"},
     "functions": {**_GENERAL, "functions": ["(x1 - 1)^2 + 1", "x2^2 + x1"], "lambda_": [2, 1]},
