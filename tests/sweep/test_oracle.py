@@ -62,6 +62,16 @@ def test_great_circles():
     assert float(problem.value(exactly([0, 0]))) == pytest.approx(2.25 * math.pi * 6371.0088, rel=1e-15)
 
 
+def test_the_rounding_of_tied_distances_is_no_fault():
+    at_the_pole = truth(
+        definitions.ordered_median([0, 1, 0], [1, 1, 1e-9]),
+        points=[[0, 90], [9, 90], [7, 90]],
+        norm="greatcircle",
+    )
+    assert faults(at_the_pole, [5.0, 90.0], 1e-13, 0.0) == set()
+    assert Fault.OBJECTIVE in faults(at_the_pole, [5.0, 90.0], 1e-9, 0.0)
+
+
 def test_a_right_answer_passes():
     assert faults(truth(), [3.0, 4.0], 20.0, 20.0) == set()
     assert faults(truth(), [0.0, 0.0], 24.0, 19.0, status="limit") == set()

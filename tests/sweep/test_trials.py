@@ -11,7 +11,7 @@ import omloc
 from tests.sweep import trial
 from tests.sweep.__main__ import main
 from tests.sweep.case import Fault
-from tests.sweep.drawing.fences import draw_territory
+from tests.sweep.drawing.fences import draw_border, draw_territory
 from tests.sweep.drawing.scene import draw_points, draw_scene
 from tests.sweep.oracle.two_ways import exactly
 
@@ -21,7 +21,9 @@ def test_planted_points_are_in_their_regions_and_curves_are_met_exactly():
     for seed in range(300):
         rng = random.Random(seed)
         scene = draw_scene(rng)
-        territory = draw_territory(rng, scene, draw_points(rng, scene))
+        territory = (
+            draw_territory(rng, scene, draw_points(rng, scene)) if seed % 4 else draw_border(rng, scene)
+        )
         assert territory.empty or territory.holds(exactly(territory.planted)).all(), seed
         for condition in (condition for condition in territory.conditions if condition.onto):
             curves += 1

@@ -61,9 +61,10 @@ def _plane(rng, scene, point):
 def _almost_straight(rng, scene, point):
     """As a polynomial fitted to a straight border is."""
     x = offsets([0] * scene.dimension)
-    dust = short(rng, 9) * decade(rng, -17, rng.choice([-15, -11])) * x[0] ** rng.choice([2, 2, 2, 3, 4])
-    line = x[-1] - (short(rng, 2) + decade(rng, -17, -15)) * x[0] if len(x) > 1 else x[0]
-    return [_passing(rng, line + dust, point, rng.choice([">=", "<="]))]
+    dust = short(rng, 9) * decade(rng, -17, rng.choice([-14, -14, -9])) / scene.size
+    slope = rng.choice([0, short(rng, 2) + decade(rng, -17, -15)])
+    line = x[-1] - slope * x[0] if len(x) > 1 and slope else x[0]
+    return [_passing(rng, line + dust * x[0] ** rng.choice([2, 2, 2, 3, 4]), point, rng.choice([">=", "<="]))]
 
 
 def _round(rng, scene, point):
@@ -162,7 +163,7 @@ def _float_beyond(value, side):
     return nearest if side * (Fraction(nearest) - value) >= 0 else math.nextafter(nearest, side * math.inf)
 
 
-def _bounds(rng, scene, point, finite):
+def draw_bounds(rng, scene, point, finite):
     style = weighted(rng, {None: 0.2 if finite else 8, "open": 0.2 if finite else 2, "close": 5, "wide": 5})
     if style is None:
         return None
@@ -187,7 +188,7 @@ def draw_territory(rng, scene, points=(), finite=False):
         # A small shape at a demand point.
         detail = Scene(tuple(Fraction(repr(float(c))) for c in points[0]), scene.size * decade(rng, -6, 0))
     point = detail.centre if rng.random() < 0.15 else detail.place(rng)
-    bounds = _bounds(rng, scene, point, finite)
+    bounds = draw_bounds(rng, scene, point, finite)
     if style == "empty":
         return Territory(bounds, tuple(_nothing(rng, detail)), empty=True)
     conditions = weighted(rng, {_graph: 3, _shell: 1})(rng, detail, point) if style == "curve" else []
@@ -195,3 +196,25 @@ def draw_territory(rng, scene, points=(), finite=False):
         cut = weighted(rng, {_plane: 3, _almost_straight: 3, _round: 4, _squarish: 3, _curved: 2})
         conditions += cut(rng, detail, point)
     return Territory(bounds, tuple(conditions), (point,))
+
+
+def _bitten_corner(rng, scene):
+    """A wide box that lacks a small piece at its lowest corner."""
+    k, width = even_degree(rng), 2 * scene.size * decade(rng, 1, rng.choice([3, 6]))
+    bite = relation(total(offset**k for offset in offsets(scene.centre)), ">=", scene.size**k)
+    bounds = [[_float_beyond(c, -1), _float_beyond(c + width, 1)] for c in scene.centre]
+    return Territory(bounds, (bite,), ((scene.centre[0] + scene.size, *scene.centre[1:]),))
+
+
+def draw_border(rng, scene):
+    """One hard border in finite bounds, with nothing else that could hide a wrong cut."""
+    point, roll = scene.place(rng), rng.random()
+    if rng.random() < 0.2:
+        return _bitten_corner(rng, scene)
+    shape = weighted(rng, {_almost_straight: 5, _squarish: 3, _graph: 2, _curved: 1})
+    reach = scene.size * (5 if roll < 0.5 else 2 * decade(rng, 1, 6))
+    bounds = [
+        [_float_beyond(min(c, p) if roll > 0.8 else c - reach, -1), _float_beyond(c + reach, 1)]
+        for c, p in zip(scene.centre, point, strict=True)
+    ]
+    return Territory(bounds, tuple(shape(rng, scene, point)), (point,))

@@ -1,6 +1,6 @@
 """Where a case takes place, its demand points, and how it is to be solved."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import ROUND_FLOOR, Context, Decimal
 from fractions import Fraction
 from functools import partial
@@ -56,7 +56,7 @@ class Scene:
 
 def draw_scene(rng):
     d = weighted(rng, {1: 2, 2: 7, 3: 1})
-    size = decade(rng, -6, 6) if rng.random() < 0.3 else decade(rng, 0, 2)
+    size = decade(rng, *weighted(rng, {(0, 2): 14, (-6, 6): 5, (-17, 17): 1}))
     away = size * weighted(rng, {0: 5, 1: 3, decade(rng, 2, 6): 2})
     return Scene(tuple(away * short(rng, 2) for _ in range(d)), size)
 
@@ -100,8 +100,8 @@ def draw_norm(rng):
     )
 
 
-def _engines(rng, relaxable):
-    method = weighted(rng, {"direct": 17, "auto": 1.5, "sdp": 1.5 * relaxable})
+def _engines(rng, relaxable, relaxed):
+    method = weighted(rng, {"direct": 1 - relaxed, "auto": relaxed / 2, "sdp": relaxed / 2 * relaxable})
     options = {"method": method, "tol": weighted(rng, {1e-8: 6, 1e-6: 2, 1e-3: 1, 1e-11: 1})}
     if method != "direct" and relaxable:
         rare = {
@@ -114,9 +114,10 @@ def _engines(rng, relaxable):
     return options
 
 
-def one_site(rng, truth: Truth, options, weights=None):
-    """The case of a problem with these options of its own."""
-    options = options | truth.territory.options | _engines(rng, not truth.territory.on_sphere)
+def one_site(rng, truth: Truth, options, weights=None, relaxed=0.15):
+    """The case of a problem with these options of its own. The share `relaxed` is not solved by `direct`."""
+    truth = replace(truth, weights=weights)
+    options = options | truth.territory.options | _engines(rng, not truth.territory.on_sphere, relaxed)
     if weights and set(weights) != {1}:
         options["weights"] = weights
     if len(truth.points) and truth.norm != "2":

@@ -9,7 +9,7 @@ from functools import partial
 import numpy as np
 
 from tests.sweep.case import Case
-from tests.sweep.drawing.scene import coefficient, short, weighted
+from tests.sweep.drawing.scene import coefficient, decade, short, weighted
 from tests.sweep.oracle.definitions import ordered_functions
 from tests.sweep.oracle.formula import number, variable
 from tests.sweep.oracle.territory import Territory
@@ -45,7 +45,7 @@ def _well_formed(rng, depth):
         return rng.choice([variable("x1"), variable("x2"), number(short(rng, 9)), number(coefficient(rng))])
     left, shape = _well_formed(rng, depth - 1), rng.random()
     if shape < 0.3:
-        return -left if shape < 0.1 else left ** rng.choice([0, 1, 2, 2, 3, 4, -1, -2])
+        return -left if shape < 0.1 else left ** rng.choice([0, 1, 2, 2, 3, 4, 8, -1, -2])
     combine = weighted(rng, {operator.add: 3, operator.sub: 3, operator.mul: 3, operator.truediv: 1})
     return combine(left, _well_formed(rng, depth - 1))
 
@@ -88,7 +88,8 @@ def _anything_goes(answer):
 
 
 def draw(rng):
-    place = [float(short(rng, 3)) for _ in range(2)]
+    unit = decade(rng, -150, 150) if rng.random() < 0.3 else 1
+    place = [float(unit * short(rng, 3)) for _ in range(2)]
     options = {"bounds": [[value, value] for value in place], "method": "direct"}
     writer = weighted(rng, {None: 3, _damaged: 4, _jumbled: 2, _huge: 1})
     if writer is None:

@@ -27,6 +27,7 @@ class Truth:
     territory: Territory
     hints: tuple
     size: float
+    weights: list | None = None
 
     @property
     def sign(self):
@@ -52,22 +53,31 @@ class Truth:
     def sway(self, x, share):
         """How far the value at x moves if each distance is off by this share of itself, or of the globe."""
         u = self.distances(x[None])
-        value, moved = defined(self.definition, x[None], u), Fraction(0)
-        for i in range(u.shape[1]):
-            step = np.zeros_like(u)
-            step[0, i] = share * (u[0, i] + EARTH_KM * (self.norm == GREAT_CIRCLE))
-            moved += max(abs(defined(self.definition, x[None], abs(v)) - value) for v in (u - step, u + step))
-        return moved
+        value, errors = self.value(x), share * (u + EARTH_KM * (self.norm == GREAT_CIRCLE))
+        # One by one, and all at once: where distances tie, no single one changes a rank's value.
+        moved = (*np.eye(u.shape[1], dtype=int).astype(object), 1)
+        return sum(
+            max(
+                abs(defined(self.definition, x[None], abs(u + side * errors * some)) - value)
+                for side in (-1, 1)
+            )
+            for some in moved
+        )
 
     @cached_property
-    def _spread(self):
-        away = self.distances(np.median(self.points, axis=0)[None])
-        return float(np.median(away[away > 0])) if away.any() else 0.0
+    def _scales(self):
+        """(largest coordinate of the median, spread), with and without the points of weight zero."""
+        scales = []
+        for kept in (slice(None), np.array(self.weights or [1] * len(self.points)) > 0):
+            middle = np.median(self.points[kept], axis=0)
+            away = self.distances(middle[None])[0, kept]
+            scales.append((np.abs(middle).max(), float(np.median(away[away > 0])) if away.any() else 0.0))
+        return scales
 
     def reach(self, location):
         """How far a reported point may be from satisfying a constraint."""
         if len(self.points):
-            scale = np.abs(np.median(self.points, axis=0)).max() + self._spread
+            scale = max(map(sum, self._scales))
         else:
             widths = np.diff(self.territory.ends(len(location)), axis=0)
             scale = 1e-30 * widths[np.isfinite(widths)].max(initial=0)
@@ -76,7 +86,8 @@ class Truth:
     def floor(self, box):
         """The gap's floor. Where omloc samples a lower quartile, the median covers its luck."""
         if self.definition.floor:
-            length = 1.0 if self.norm == GREAT_CIRCLE else (self._spread or 1.0) / 1000
+            spread = max(spread or 1.0 for _, spread in self._scales)
+            length = 1.0 if self.norm == GREAT_CIRCLE else spread / 1000
             return Fraction(self.definition.floor(length))
         low, high = np.array(box, dtype=float).T
         sizes = abs(self.rough_values(np.random.default_rng(1).uniform(low, high, (200, len(low)))))
