@@ -4,10 +4,12 @@ import threading
 from contextlib import suppress
 from dataclasses import replace
 from functools import cache
+from importlib import import_module
 
 from omloc.api import solve, solve_demand
 from omloc.batch.stored import Failure, Outcome
 from omloc.batch.task import Finished, Task, versions
+from omloc.conic.backends import BACKENDS, mosek_licence_named
 from omloc.model.budget import Budget
 from omloc.model.errors import InputError, TooLargeError
 from omloc.model.settings import Settings
@@ -30,13 +32,18 @@ def answer(task: Task, budget: Budget) -> Finished:
 def _solvers(settings: Settings) -> list[str | None]:
     if settings.method == "direct":
         return [None]
-    return ["auto", "arrow"] if settings.solver in (None, "auto") else [settings.solver]
+    if settings.solver in (None, "auto"):
+        return ["clarabel", "arrow", *["mosek"] * mosek_licence_named()]
+    return [settings.solver]
 
 
 @cache
 def _warm_up(solver: str | None) -> None:
     """Imports and compiles on a tiny problem, or the first job's time would be mostly that."""
     with suppress(Exception):  # The job itself will report a fault that matters to it.
+        if solver == "mosek":  # It is only loaded, since a solve would take a licence token.
+            import_module(BACKENDS[solver])
+            solver = "clarabel"
         for problem in ("weber", "range"):
             method = "auto" if solver else "direct"
             solve(_TRIAL_POINTS, problem=problem, method=method, solver=solver, threads=1)

@@ -4,6 +4,7 @@
 also have `warm_up(budget)`, for what is done once per process and is no part of a solve's time.
 """
 
+import math
 import os
 import threading
 import time
@@ -11,12 +12,13 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import Future
 from contextlib import closing
 from dataclasses import replace
+from functools import partial
 from importlib import import_module
 from importlib.util import find_spec
-from pathlib import Path
 
 from omloc.conic import costs
 from omloc.conic.program import BlockProgram, FamilyShape
+from omloc.conic.safe_bound import safe_bound
 from omloc.conic.solution import Solution, Stop
 from omloc.model.budget import Budget
 from omloc.model.errors import LicenceError
@@ -29,13 +31,17 @@ BACKENDS = {
 _WORTH_LOADING_ARROW = 1.3e8
 """Clarabel's work per iteration above which it loses more time than Numba's import takes."""
 _GRACE_SECONDS = 0.5
+_MOSEK_GRACE_SECONDS, _MOSEK_GRACE_SHARE = 1.5, 0.05
+"""Past a time limit, since MOSEK has a result only once it has undone its presolve."""
+_SHORT = 4
+"""A solve falls short if its value and its safe bound are so many of the wanted gaps apart."""
 _MOST_IN_PROCESS = 1_500_000
 """Entries of Clarabel's dense blocks that it sets up in about half a second."""
 
 
 def mosek_licence_named() -> bool:
     """Whether the user has set up a licence where MOSEK documents it. Only a solve shows if it works."""
-    named = os.environ.get("MOSEKLM_LICENSE_FILE") or os.path.isfile(Path("~/mosek/mosek.lic").expanduser())
+    named = os.environ.get("MOSEKLM_LICENSE_FILE") or os.path.isfile(os.path.expanduser("~/mosek/mosek.lic"))
     return bool(named) and find_spec("mosek") is not None
 
 
@@ -50,15 +56,40 @@ def candidates(solver: str, shapes: Sequence[FamilyShape], precise: bool = False
 def solve_with(
     names: Sequence[str], program: BlockProgram, gap: float, budget: Budget, note: Callable[[str], None]
 ) -> tuple[str, Solution]:
-    """Goes on to the next back end after a failed licence or a numerical failure."""
-    for name, fallback in zip(names, names[1:], strict=False):
+    """Goes on to the next back end after a failure, or where MOSEK falls short, and keeps the best bound."""
+    earlier: list[Solution] = []
+    for name, fallback in zip(names, [*names[1:], None], strict=True):
         try:
-            if (solution := _solve_promptly(name, program, gap, budget)).stop is not Stop.FAILED:
-                return name, solution
-            note(f"{name} failed numerically; using {fallback}")
+            solution = _solve_promptly(name, program, gap, budget, last=fallback is None)
         except LicenceError as error:
+            if fallback is None:
+                raise
             note(f"{error}; using {fallback}")
-    return names[-1], _solve_promptly(names[-1], program, gap, budget)
+            continue
+        failed = solution.stop is Stop.FAILED
+        if not failed and not (name == "mosek" and fallback and _falls_short(solution, program, gap)):
+            break
+        goes_on = fallback is not None and not budget.spent
+        if goes_on or solution.reason:
+            fault = "failed" if failed else "fell short of the accuracy wanted"
+            cause = f" ({solution.reason})" if solution.reason else " numerically" if failed else ""
+            note(f"{name} {fault}{cause}" + (f"; using {fallback}" if goes_on else ""))
+        if not goes_on:
+            solution = replace(solution, stop=Stop.LIMIT) if fallback else solution
+            break
+        earlier.append(solution)
+    if earlier:
+        best = max([solution, *earlier], key=lambda each: safe_bound(program, each.duals))
+        seconds = solution.seconds + sum(each.seconds for each in earlier)
+        solution = replace(solution, duals=best.duals, seconds=seconds)
+    return name, solution
+
+
+def _falls_short(solution: Solution, program: BlockProgram, gap: float) -> bool:
+    """MOSEK says `optimal` at up to a thousand times its tolerances, where a free solver may do better."""
+    if solution.stop is Stop.LIMIT or (bound := safe_bound(program, solution.duals)) == math.inf:
+        return False
+    return solution.value is None or not abs(solution.value - bound) <= _SHORT * gap
 
 
 def _dense_entries(program: BlockProgram) -> int:
@@ -67,46 +98,56 @@ def _dense_entries(program: BlockProgram) -> int:
     )
 
 
-def _solve_promptly(name: str, program: BlockProgram, gap: float, budget: Budget) -> Solution:
+def _solve_promptly(name: str, program: BlockProgram, gap: float, budget: Budget, last: bool) -> Solution:
     """Solvers look at the budget once per iteration, so one in a long step may give no answer in time."""
-    if name == "mosek" and find_spec("mosek") is None:
-        raise LicenceError("MOSEK is not installed; it has no wheel for some platforms")
-    called = time.perf_counter()
-    large = name == "clarabel" and _dense_entries(program) > _MOST_IN_PROCESS
+    called, module = time.perf_counter(), BACKENDS[name]
+    work = partial(_timed, module, program, gap)
     try:
-        return (_in_child if large else _in_thread)(BACKENDS[name], program, gap, budget)
-    except (TimeoutError, ChildProcessError):
-        return Solution(Stop.LIMIT if budget.spent else Stop.FAILED, seconds=time.perf_counter() - called)
+        if name == "mosek":
+            if find_spec("mosek") is None:
+                raise LicenceError("MOSEK is not installed; it has no wheel for some platforms")
+            late = _MOSEK_GRACE_SECONDS + _MOSEK_GRACE_SHARE * budget.time_limit
+            # With another solver to turn to, there is no reason to queue for a token.
+            return _in_thread(partial(work, wait=last), budget, late)
+        if name == "clarabel" and _dense_entries(program) > _MOST_IN_PROCESS:
+            return _in_child(module, work, budget)
+        return _in_thread(work, budget)
+    except TimeoutError:
+        return Solution(Stop.LIMIT, seconds=time.perf_counter() - called)
+    except ChildProcessError as error:
+        return Solution(Stop.FAILED, seconds=time.perf_counter() - called, reason=str(error))
 
 
-def _in_child(module: str, program: BlockProgram, gap: float, budget: Budget) -> Solution:
+def _in_child(module: str, work: Callable[[Budget], Solution], budget: Budget) -> Solution:
     """Clarabel holds Python's lock while it sets up, for up to a minute: no thread or signal reaches it."""
     from omloc.runtime.child import Child
 
     with closing(Child(module, budget.threads)) as child:
-        return child.call(_timed, module, program, gap, budget=budget, grace=_GRACE_SECONDS)
+        return child.call(work, budget=budget, grace=_GRACE_SECONDS)
 
 
-def _in_thread(module: str, program: BlockProgram, gap: float, budget: Budget) -> Solution:
-    """A thread that is stuck is left to end by itself."""
+def _in_thread(work: Callable[[Budget], Solution], budget: Budget, late: float = 0.0) -> Solution:
+    """A result may come `late` seconds past the time limit. A thread that is stuck is left to end alone."""
     answer: Future[Solution] = Future()
 
-    def work() -> None:
+    def run() -> None:
         try:
-            answer.set_result(_timed(module, program, gap, budget))
+            answer.set_result(work(budget))
         except BaseException as error:
             answer.set_exception(error)
 
-    worker = threading.Thread(target=work, name=module, daemon=True)
+    worker = threading.Thread(target=run, name="omloc-solver", daemon=True)
     worker.start()
     budget.wait_for(answer)
     worker.join(_GRACE_SECONDS)
+    while worker.is_alive() and not budget.interrupted and budget.elapsed < budget.time_limit + late:
+        worker.join(0.05)
     return answer.result(0)
 
 
-def _timed(module: str, program: BlockProgram, gap: float, budget: Budget) -> Solution:
+def _timed(module: str, program: BlockProgram, gap: float, budget: Budget, **options: bool) -> Solution:
     backend = import_module(module)
     getattr(backend, "warm_up", lambda budget: None)(budget)
     with budget.limiting_threads():
         started = time.perf_counter()
-        return replace(backend.solve(program, gap, budget), seconds=time.perf_counter() - started)
+        return replace(backend.solve(program, gap, budget, **options), seconds=time.perf_counter() - started)

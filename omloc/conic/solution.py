@@ -32,7 +32,10 @@ class Duals:
 
 @dataclass(frozen=True, eq=False)
 class Solution:
-    """`shared` holds the shared moments, and `value` the objective at the solver's moments."""
+    """`shared` holds the shared moments, and `value` the objective at the solver's moments.
+
+    `reason` is the solver's own account of a poor ending.
+    """
 
     stop: Stop
     iterations: int = 0
@@ -40,3 +43,4 @@ class Solution:
     shared: Floats | None = None
     duals: Duals | None = None
     seconds: float = 0.0
+    reason: str = ""
