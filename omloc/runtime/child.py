@@ -34,6 +34,8 @@ class Child:
         # Libraries size their thread pools as they load, so the limit must be there from the start.
         environment = os.environ | dict.fromkeys(_THREAD_VARIABLES, str(threads))
         environment["PYTHONPATH"] = os.pathsep.join(map(os.path.abspath, sys.path))
+        # Dask's nanny sets this, and glibc then gives every large array fresh pages, which is slow.
+        environment.pop("MALLOC_TRIM_THRESHOLD_", None)
         command = [sys.executable, "-P", "-m", "omloc.runtime.child_main", module]
         self._log = tempfile.TemporaryFile()  # noqa: SIM115
         streams = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": self._log}

@@ -23,6 +23,12 @@ def serve(module: str) -> None:
     # Whatever a library prints must not get among the replies.
     replies = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)
+    # On Windows, a Fortran runtime looks at standard input as it loads, and hangs while a thread reads there
+    # (https://github.com/numpy/numpy/issues/24290). So load first, and leave nothing there for later ones.
+    requests = os.fdopen(os.dup(0), "rb")
+    with open(os.devnull, "rb") as nothing:
+        os.dup2(nothing.fileno(), 0)
+    import_module("scipy.linalg")
     import_module(module)
 
     def send(reply: object) -> None:
@@ -30,7 +36,7 @@ def serve(module: str) -> None:
         replies.flush()
 
     calls: SimpleQueue[Any] = SimpleQueue()
-    threading.Thread(target=_listen, args=(os.fdopen(os.dup(0), "rb"), calls), daemon=True).start()
+    threading.Thread(target=_listen, args=(requests, calls), daemon=True).start()
     while True:
         function, arguments, budget = calls.get()
         budget.progress = send
