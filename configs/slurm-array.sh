@@ -27,10 +27,13 @@ if ((SLURM_ARRAY_TASK_MAX - SLURM_ARRAY_TASK_MIN + 1 != SLURM_ARRAY_TASK_COUNT))
 fi
 
 flags=(--shard "$((SLURM_ARRAY_TASK_ID - SLURM_ARRAY_TASK_MIN))/$SLURM_ARRAY_TASK_COUNT")
-flags+=(--jobs "${SLURM_CPUS_PER_TASK:-1}")
-if [[ -n ${SLURM_MEM_PER_CPU:-} ]]; then
+# omloc divides these among its jobs, so the config's threads and memory-limit still hold.
+cores=${SLURM_CPUS_PER_TASK:-1}
+megabytes=${SLURM_MEM_PER_NODE:-$((${SLURM_MEM_PER_CPU:-0} * cores))}
+flags+=(--cores "$cores")
+if ((megabytes > 0)); then
     # Below Slurm's own limit, so that one large job fails alone and does not take the shard with it.
-    flags+=(--memory-limit "$((SLURM_MEM_PER_CPU * 9 / 10))MB")
+    flags+=(--total-memory "$((megabytes * 9 / 10))MB")
 fi
 
 # With exec, Slurm's SIGTERM reaches omloc and not this shell.

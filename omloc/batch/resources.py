@@ -2,14 +2,16 @@
 
 import re
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
+from omloc.model.budget import usable_cores
 from omloc.model.errors import InputError, quoted
 from omloc.model.numbers import DECIMAL, positive, whole
 
 _SIZE = re.compile(rf"({DECIMAL})\s*([kmgt])(?:i?b)?", re.IGNORECASE)
 _SHARD = re.compile(r"\s*([0-9]{1,9})\s*/\s*([0-9]{1,9})\s*")
 _MOST_BYTES = 2**60
+_MOST_PROCESSES = 1024
 
 
 @dataclass(frozen=True)
@@ -40,6 +42,37 @@ RESOURCE_KEYS = tuple(_PARSERS)
 
 def resource_value(key: str, value: object) -> float:
     return _PARSERS[key](value, key.replace("_", "-"))
+
+
+@dataclass(frozen=True)
+class Allotment:
+    """What a run's local processes have between them. `memory` is in bytes."""
+
+    processes: int | None
+    cores: int
+    memory: int | None
+
+    @classmethod
+    def parse(cls, jobs: int | str | None, cores: int | str | None, memory: str | None) -> "Allotment":
+        processes = None if jobs is None else whole(jobs, "jobs")
+        if processes and processes > _MOST_PROCESSES:
+            raise InputError(f"jobs must be at most {_MOST_PROCESSES:,}, not {processes:,}")
+        usable = usable_cores() if cores is None else min(whole(cores, "cores"), usable_cores())
+        return cls(processes, usable, None if memory is None else _size(memory, "total-memory"))
+
+    def divided(self, wanted: Resources, note: Callable[[str], None]) -> tuple[int, Resources]:
+        """How many jobs run at once, and what each gets."""
+        cores = self.cores
+        processes = self.processes or max(cores // wanted.threads, 1)
+        threads = min(wanted.threads, max(cores // processes, 1))
+        if processes > cores:
+            note(
+                f"{processes} jobs at once are more than the cores ({cores}), so their times will be too long"
+            )
+        if threads < wanted.threads:
+            note(f"threads is lowered to {threads}, so that all the jobs fit the cores ({cores})")
+        share = None if self.memory is None else max(self.memory // processes, 1)
+        return processes, replace(wanted, threads=threads, memory_limit=wanted.memory_limit or share)
 
 
 @dataclass(frozen=True)

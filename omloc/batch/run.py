@@ -15,16 +15,13 @@ from omloc.batch.folder import Folder
 from omloc.batch.jobs import Instances, Job, plan_jobs
 from omloc.batch.keys import digest
 from omloc.batch.pools import LocalPool, Pool
-from omloc.batch.resources import Resources, Shard, resource_value
+from omloc.batch.resources import Allotment, Resources, Shard, resource_value
 from omloc.batch.stored import PENDING, Failure, Outcome, Record, status_of
 from omloc.batch.task import Task
-from omloc.model.budget import usable_cores
 from omloc.model.errors import InputError
-from omloc.model.numbers import whole
 from omloc.model.result import Status
 
 FAILED_EXIT_CODE = 5
-_MOST_PROCESSES = 1024
 
 
 @dataclass(frozen=True)
@@ -61,18 +58,19 @@ def run_batch(
     threads: int | str | None = None,
     timeout: float | str | None = None,
     memory_limit: str | None = None,
+    cores: int | str | None = None,
+    total_memory: str | None = None,
 ) -> Tally:
     """The options are the flags of `omloc batch`. Raises `InputError` on bad input, before anything runs.
 
     `progress` gets the number of jobs run, the number due, and the latest record (None at the start).
     """
-    if jobs is not None and scheduler is not None:
-        raise InputError(
-            "jobs is for local processes; with a scheduler, its workers set how many run at once"
-        )
-    processes = None if jobs is None else whole(jobs, "jobs")
-    if processes and processes > _MOST_PROCESSES:
-        raise InputError(f"jobs must be at most {_MOST_PROCESSES:,}, not {processes:,}")
+    for name, value in {"jobs": jobs, "cores": cores, "total-memory": total_memory}.items():
+        if value is not None and scheduler is not None:
+            raise InputError(
+                f"{name} is for local processes; with a scheduler, its workers set how many run at once"
+            )
+    allotment = Allotment.parse(jobs, cores, total_memory)
     flags = {"threads": threads, "timeout": timeout, "memory_limit": memory_limit}
     given: dict[str, Any] = {
         key: resource_value(key, flag) for key, flag in flags.items() if flag is not None
@@ -89,7 +87,7 @@ def run_batch(
     due += [] if skip_failed else [job for job in mine if statuses[job.key] in tuple(Failure)]
     if dry_run:
         return Tally(dict(Counter(statuses.values())), len(due))
-    pool, resources = _pool(scheduler if due else None, processes, resources, note)
+    pool, resources = _pool(scheduler if due else None, allotment, resources, note)
     ran = 0
     with _stop_on_signals() as stop, closing(pool):
         folder.begin([job.entry for job in planned])
@@ -118,20 +116,14 @@ def _share(planned: list[Job], shard: Shard) -> list[Job]:
 
 
 def _pool(
-    scheduler: str | None, processes: int | None, resources: Resources, note: Callable[[str], None]
+    scheduler: str | None, allotment: Allotment, resources: Resources, note: Callable[[str], None]
 ) -> tuple[Pool, Resources]:
     if scheduler is not None:
         from omloc.batch.cluster import DaskPool
 
         return DaskPool(scheduler, note), resources
-    cores = usable_cores()
-    processes = processes or max(cores // resources.threads, 1)
-    threads = min(resources.threads, max(cores // processes, 1))
-    if processes > cores:
-        note(f"{processes} jobs at once are more than the cores ({cores}), so their times will be too long")
-    if threads < resources.threads:
-        note(f"threads is lowered to {threads}, so that all the jobs fit the cores ({cores})")
-    return LocalPool(processes), replace(resources, threads=threads)
+    processes, resources = allotment.divided(resources, note)
+    return LocalPool(processes), resources
 
 
 def _outcomes(

@@ -24,6 +24,8 @@ _Reporter = Callable[[int, int, "Record | None"], None]
 @click.option("--scheduler", metavar="ADDRESS", help="Solve on this Dask scheduler's workers.")
 @click.option("--timeout", metavar="SECONDS", help="Kill a job that takes longer.")
 @click.option("--memory-limit", metavar="SIZE", help="Kill a job that needs more, such as 4GB.")
+@click.option("--cores", metavar="N", help="Use at most so many cores. Default: all that are allowed.")
+@click.option("--total-memory", metavar="SIZE", help="Divide this among the jobs, if no memory limit is set.")
 @click.option("--skip-failed", is_flag=True, help="Do not try again the jobs that failed before.")
 @click.option("--dry-run", is_flag=True, help="Check the config and count the jobs; write nothing.")
 @click.pass_context

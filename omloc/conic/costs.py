@@ -1,10 +1,10 @@
 """What a program will cost each back end, from its predicted shape alone."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
-from pathlib import Path
 
 from omloc.conic.program import FamilyShape
+from omloc.model import control_groups
 
 _ARROW_LANES = 8
 _MOST_ARROW_BORDER = 8000
@@ -58,27 +58,14 @@ def memory(shapes: Sequence[FamilyShape], solver: str, threads: int = 1) -> int:
     return need
 
 
-def _control_group_limits() -> Iterator[Path]:
-    """Containers and batch systems set their limit on this process's control group, or on one above it."""
-    with suppress(OSError):
-        for line in Path("/proc/self/cgroup").read_text().splitlines():
-            group = Path(line.split(":", 2)[-1].lstrip("/"))
-            for folder in (group, *group.parents):
-                yield Path("/sys/fs/cgroup", folder, "memory.max")
-                yield Path("/sys/fs/cgroup/memory", folder, "memory.limit_in_bytes")
-
-
 def available_memory() -> int:
     """Bytes that are free, within the limits of a container or a batch job."""
     import psutil
 
-    limits = [int(psutil.virtual_memory().available)]
-    for path in _control_group_limits():
-        with suppress(OSError, ValueError):
-            limits.append(int(path.read_text()))
+    limits = [psutil.virtual_memory().available, control_groups.free_memory()]
     with suppress(ImportError):
         import resource
 
         if (address_space := resource.getrlimit(resource.RLIMIT_AS)[0]) > 0:
             limits.append(address_space - int(psutil.Process().memory_info().vms))
-    return max(min(limits), 0)
+    return max(int(min(limits)), 0)

@@ -11,12 +11,18 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from typing import Any
 
+from omloc.model.control_groups import core_quota
 
-def usable_cores() -> int:
-    """The cores that this process may run on, which a batch system may have restricted."""
+
+def _visible_cores() -> int:
     if hasattr(os, "sched_getaffinity"):
         return len(os.sched_getaffinity(0))
     return os.cpu_count() or 1
+
+
+def usable_cores() -> int:
+    """The cores that this process may run on and has the quota for, which is rounded up."""
+    return math.ceil(min(_visible_cores(), core_quota()))
 
 
 @dataclass(frozen=True)
@@ -91,7 +97,7 @@ class Budget:
     @contextmanager
     def limiting_threads(self) -> Iterator[None]:
         """Holds the BLAS libraries that are loaded by now to `threads`."""
-        if self.threads >= usable_cores():
+        if self.threads >= _visible_cores():  # BLAS knows nothing of a quota.
             yield
             return
         from threadpoolctl import threadpool_limits

@@ -163,6 +163,9 @@ def test_the_rest_go_on_after_a_job_kills_its_process(started):
         ("-o out --shard 1", "shard must be i/N"),
         ("-o out --jobs 0", "jobs must be a whole number"),
         ("-o out --jobs 2 --scheduler pigeon://", "jobs is for local processes"),
+        ("-o out --cores 2 --scheduler pigeon://", "cores is for local processes"),
+        ("-o out --cores 0", "cores must be a whole number"),
+        ("-o out --total-memory 8", "total-memory must be a size"),
         ("-o out --timeout soon", "timeout must be a number"),
         ("-o quick.yaml", "cannot make the folder"),
     ],
@@ -175,3 +178,20 @@ def test_a_foreign_manifest_is_not_overwritten(omloc):
     Path("batch.json").write_text('{"mine": 1}')
     assert "not omloc's" in omloc("batch quick.yaml -o .", 2).stderr
     assert Path("batch.json").read_text() == '{"mine": 1}'
+
+
+@pytest.mark.parametrize(
+    ("config", "threads", "limit"),
+    [("", 1, 9), ("threads: 2", 2, 18), ("threads: 2\nmemory-limit: 7MB", 2, 7)],
+)
+def test_the_array_script_divides_slurms_share_as_the_config_asks(omloc, monkeypatch, config, threads, limit):
+    Path("omloc").write_text('#!/bin/sh\necho "$@"')
+    Path("omloc").chmod(0o755)
+    slurm = {f"SLURM_ARRAY_TASK_{name}": "1" for name in ("ID", "MIN", "MAX", "COUNT")}
+    slurm |= {"SLURM_CPUS_PER_TASK": "2", "SLURM_MEM_PER_CPU": "10", "PATH": f".:{os.environ['PATH']}"}
+    line = subprocess.check_output(["bash", SLURM_SCRIPT, "grid.yaml", "out"], env=slurm, text=True)
+    Path("grid.yaml").write_text(f"{config}\ngrids:\n{SMALL}")
+    monkeypatch.setattr("os.sched_getaffinity", lambda _: range(64), raising=False)
+    monkeypatch.setattr("omloc.model.budget.core_quota", lambda: 64, raising=False)
+    assert f"above the limit of {limit} MB" in omloc(line, 5).stderr
+    assert read_batch("out").jobs[0][1].threads == threads
