@@ -24,10 +24,12 @@ def command(export: str | None, **given: Any) -> None:
     """
     from omloc.cli.progress import status_line
     from omloc.cli.request import prepare
+    from omloc.cli.terminal import tell
+    from omloc.model.catalogue import build_problem
     from omloc.model.errors import InputError
     from omloc.writing import plain_report, records
     from omloc.writing.aligned_text import Block
-    from omloc.writing.model_files import MODEL_SUFFIXES, write_model
+    from omloc.writing.model_files import MODEL_SUFFIXES, NEGATED, write_model
 
     target = None if export is None else Path(export)
     if target is not None and target.suffix.lower() not in MODEL_SUFFIXES:
@@ -41,7 +43,10 @@ def command(export: str | None, **given: Any) -> None:
     with status_line("building the relaxation"):
         report, program = relax_demand(demand, request.job.settings)
         if target is not None:
-            write_model(program, target)
+            negated = build_problem(demand, request.job.settings)[0].objective.maximised
+            write_model(program, target, negated)
+    if target is not None and negated:
+        tell("note", f"{export}: {NEGATED}")
     if destination.format == "json":
         destination.write(records.json_text(report.to_dict()))
     elif destination.format == "csv":

@@ -12,22 +12,28 @@ from omloc.model.errors import InputError
 from omloc.writing.atomic import replacing
 
 MODEL_SUFFIXES = (".task", ".ptf", ".cbf", ".dat-s")
+NEGATED = "the problem is a maximisation, so the objective is negated: multiply the optimal value by -1"
 
 
-def write_model(program: BlockProgram, path: str | Path) -> None:
-    """Each file's optimal value is the relaxation's. MOSEK's two hold the sum-of-squares form."""
+def write_model(program: BlockProgram, path: str | Path, negated: bool = False) -> None:
+    """Each file's optimal value is the relaxation's. If that is `negated`, the file says so.
+
+    MOSEK's two hold the sum-of-squares form.
+    """
     suffix, stacked = Path(path).suffix.lower(), Stacked.of(program)
     if suffix not in MODEL_SUFFIXES:
         raise InputError(f"cannot export to {path}: the name must end in {', '.join(MODEL_SUFFIXES)}")
     with replacing(path) as draft:
         if suffix in (".task", ".ptf"):
-            _write_fusion(stacked, draft, suffix)
+            _write_fusion(stacked, draft, suffix, negated)
         else:
             with draft.open("w", encoding="ascii") as file:
+                if negated:
+                    file.write(f"{'#' if suffix == '.cbf' else '*'} {NEGATED}\n")
                 file.writelines(f"{line}\n" for line in (_cbf if suffix == ".cbf" else _sdpa)(stacked))
 
 
-def _write_fusion(stacked: Stacked, draft: Path, suffix: str) -> None:
+def _write_fusion(stacked: Stacked, draft: Path, suffix: str, negated: bool) -> None:
     if find_spec("mosek") is None:
         raise InputError(f"{suffix} files need MOSEK, which is not installed; export to .cbf or .dat-s")
     import mosek
@@ -36,6 +42,8 @@ def _write_fusion(stacked: Stacked, draft: Path, suffix: str) -> None:
 
     form = mosek.dataformat.task if suffix == ".task" else mosek.dataformat.ptf
     with fusion_model(stacked) as model, draft.open("wb") as file:
+        if negated:  # A task has no comments.
+            model.getTask().puttaskname(f"omloc: {NEGATED}")
         model.getTask().writedatastream(form, mosek.compresstype.none, file)
 
 

@@ -1,12 +1,16 @@
 """Exported files, read by other code and solved, have the relaxation's value in the user's unit."""
 
+import re
+
 import clarabel
 import numpy as np
 import pytest
+from click.testing import CliRunner
 from scipy import sparse
 
 import omloc
 from omloc.api import relax_demand
+from omloc.cli import main
 from omloc.model.demand import Demand
 from omloc.model.settings import Settings
 from omloc.writing.model_files import write_model
@@ -37,7 +41,7 @@ def _minimum(cost, sizes, entries):
 
 def _sdpa_value(path):
     _, _, sizes, cost, *lines = (
-        [float(word) for word in line.split()] for line in path.read_text().splitlines()
+        [float(word) for word in line.split()] for line in path.read_text().splitlines() if line[0] != "*"
     )
     entries = [(k - 1, b - 1, i - 1, j - 1, value if k else -value) for k, b, i, j, value in lines]
     return _minimum(cost, [int(size) for size in sizes], entries)
@@ -46,7 +50,7 @@ def _sdpa_value(path):
 def _cbf_value(path):
     parts = {
         lines[0]: [line.split() for line in lines[1:]]
-        for lines in map(str.splitlines, path.read_text().split("\n\n"))
+        for lines in map(str.splitlines, re.sub("#.*\n", "", path.read_text()).split("\n\n"))
         if lines
     }
     numbers = {
@@ -97,3 +101,19 @@ def test_mosek_reads_the_cbf_file(tmp_path):
     with mosek.Task() as task:
         task.readdata(str(tmp_path / "model.cbf"))
         assert task.getnumvar() == report.rows
+
+
+@pytest.mark.parametrize("suffix", READERS)
+def test_an_exported_maximisation_says_that_it_is_negated(suffix, tmp_path):
+    if suffix in (".task", ".ptf"):
+        pytest.importorskip("mosek")
+    path, points = tmp_path / f"model{suffix}", tmp_path / "points.npy"
+    np.save(points, POINTS[:3])
+    line = ["relax", str(points), "--export", str(path), "--no-presolve"]
+    said = CliRunner().invoke(main, [*line, "--problem", "huff"]).stderr
+    assert "negated" in said and b"maximisation, so the objective is negated" in path.read_bytes()
+    value = omloc.solve(
+        POINTS[:3], problem="huff", order=1, presolve=False, solver="clarabel"
+    ).relaxation.value
+    assert -READERS[suffix](path) == pytest.approx(value, rel=1e-4)
+    assert "negated" not in CliRunner().invoke(main, line).stderr and b"negated" not in path.read_bytes()
