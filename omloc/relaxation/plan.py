@@ -111,10 +111,8 @@ class Plan:
         names = backends.candidates(solver, self.shapes, precise=decisive and self.order > 1)
         solved = self._solve_with(self.that_fit(names, budget.threads), gap, budget, note)
         short = decisive and solved.value is not None and solved.value - solved.bound > 4 * gap
-        may_retry = (
-            solver == "auto" and names == ["clarabel"] and costs.fits_arrow(self.shapes) and not budget.spent
-        )
-        if may_retry and (short or solved.stop is Stop.FAILED):
+        arrow_untried = solver == "auto" and "arrow" not in names and costs.fits_arrow(self.shapes)
+        if arrow_untried and not budget.spent and (short or solved.stop is Stop.FAILED):
             # The last digit is worth loading the more accurate solver for.
             return max(solved, self._solve_with(["arrow"], gap, budget, note), key=lambda each: each.bound)
         return solved
