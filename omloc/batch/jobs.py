@@ -74,19 +74,21 @@ class Instances:
         return demand
 
 
-def plan_jobs(config: Config) -> tuple[list[Job], list[str]]:
-    """The jobs in the config's order, and what was assumed or skipped in reading their files."""
+def plan_jobs(config: Config) -> tuple[list[Job], list[str], list[str]]:
+    """The jobs in the config's order, and the notes and warnings from reading their files."""
     instances = Instances()
     notes: dict[str, None] = {}
+    warnings: dict[str, None] = {}
     jobs: dict[Entry, Job] = {}
     for options in combinations(config):
         with naming(config.label):
             for job, demand in _jobs(options, config.folder, instances):
                 jobs.setdefault(job.entry, job)
                 notes |= dict.fromkeys(demand.notes if demand else ())
+                warnings |= dict.fromkeys(demand.warnings if demand else ())
                 if len(jobs) > MOST_JOBS:
                     raise too_many(config)
-    return list(jobs.values()), list(notes)
+    return list(jobs.values()), list(notes), list(warnings)
 
 
 def _jobs(options: Options, folder: Path, instances: Instances) -> Iterator[tuple[Job, Demand | None]]:

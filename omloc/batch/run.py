@@ -26,12 +26,16 @@ FAILED_EXIT_CODE = 5
 
 @dataclass(frozen=True)
 class Tally:
-    """`statuses` counts all the jobs of the shard; `ran` of the `due` ones were run this time."""
+    """`statuses` counts all the jobs of the shard; `ran` of the `due` ones were run this time.
+
+    `warned` counts the jobs whose result has a warning, kept ones included.
+    """
 
     statuses: dict[str, int]
     due: int
     ran: int = 0
     interrupted: bool = False
+    warned: int = 0
 
     @property
     def exit_code(self) -> int:
@@ -60,10 +64,12 @@ def run_batch(
     memory_limit: str | None = None,
     cores: int | str | None = None,
     total_memory: str | None = None,
+    warn: Callable[[str], None] | None = None,
 ) -> Tally:
     """The options are the flags of `omloc batch`. Raises `InputError` on bad input, before anything runs.
 
     `progress` gets the number of jobs run, the number due, and the latest record (None at the start).
+    `note` gets what was assumed, and `warn` the doubts about the points; without it, `note` gets those too.
     """
     for name, value in {"jobs": jobs, "cores": cores, "total-memory": total_memory}.items():
         if value is not None and scheduler is not None:
@@ -77,16 +83,22 @@ def run_batch(
     }
     part, loaded, folder = Shard.parse(shard), load_config(config), Folder(Path(output))
     resources = replace(loaded.resources, **given)
-    planned, notes = plan_jobs(loaded)
+    planned, notes, doubts = plan_jobs(loaded)
     for text in notes:
         note(text)
+    for text in doubts:
+        (warn or note)(text)
     mine = _share(planned, part)
-    statuses = {job.key: status_of(folder.record(job.key)) for job in mine}
+    statuses, warned = {}, 0
+    for job in mine:
+        kept = folder.record(job.key)
+        statuses[job.key] = status_of(kept)
+        warned += bool(kept and kept.outcome.warnings)
     # Failures come last, so that a run which is killed again and again still gets through the rest.
     due = [job for job in mine if statuses[job.key] == PENDING]
     due += [] if skip_failed else [job for job in mine if statuses[job.key] in tuple(Failure)]
     if dry_run:
-        return Tally(dict(Counter(statuses.values())), len(due))
+        return Tally(dict(Counter(statuses.values())), len(due), warned=warned)
     pool, resources = _pool(scheduler if due else None, allotment, resources, note)
     ran = 0
     with _stop_on_signals() as stop, closing(pool):
@@ -98,9 +110,10 @@ def run_batch(
             record = Record(job.entry, job.data, job.canonical, resources.threads, finished, outcome)
             folder.store(record)
             statuses[job.key], ran = outcome.status, ran + 1
+            warned += bool(outcome.warnings)
             progress(ran, len(due), record)
         folder.sweep()
-    return Tally(dict(Counter(statuses.values())), len(due), ran, interrupted=ran < len(due))
+    return Tally(dict(Counter(statuses.values())), len(due), ran, ran < len(due), warned)
 
 
 def _share(planned: list[Job], shard: Shard) -> list[Job]:

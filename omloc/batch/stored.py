@@ -78,6 +78,10 @@ class Outcome:
     def status(self) -> str:
         return str(self.failure if self.result is None else self.result.status)
 
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return () if self.result is None else self.result.warnings
+
 
 @dataclass(frozen=True)
 class Record:

@@ -17,7 +17,7 @@ SHORTFALLS = (str(Status.LIMIT), *map(str, Failure), PENDING)
 class Row:
     """The jobs of one size. A figure is taken over those that have it, and is None if none does.
 
-    Of the `jobs`, `results` have a result and `relaxations` a relaxation in it.
+    Of the `jobs`, `results` have a result, `relaxations` a relaxation in it, and `warned` a warning.
     """
 
     n: int
@@ -35,6 +35,7 @@ class Row:
     orders: tuple[int, ...]
     solvers: tuple[str, ...]
     statuses: dict[str, int]
+    warned: int = 0
 
 
 @dataclass(frozen=True)
@@ -82,6 +83,7 @@ def _row(n: int, records: list[Record | None]) -> Row:
         orders=tuple(sorted({relaxation.order for relaxation in relaxations})),
         solvers=tuple(sorted({relaxation.solver for relaxation in relaxations if relaxation.solver})),
         statuses=dict(Counter(map(status_of, records))),
+        warned=sum(bool(result.warnings) for result in results),
     )
 
 

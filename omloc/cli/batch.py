@@ -1,8 +1,10 @@
 """`omloc batch`."""
 
+import shlex
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -43,10 +45,15 @@ def command(context: click.Context, config: str, output: str, **options: Any) ->
     from omloc.writing.wording import counted
 
     with _bar() if sys.stderr.isatty() else _log() as progress:
-        tally = run_batch(config, output, progress=progress, note=lambda text: tell("note", text), **options)
+        note, warn = partial(tell, "note"), partial(tell, "warning")
+        tally = run_batch(config, output, progress=progress, note=note, warn=warn, **options)
     total = sum(tally.statuses.values())
     statuses = ", ".join(f"{number:,} {status}" for status, number in sorted(tally.statuses.items()))
     work = f"{tally.due:,} to run" if options["dry_run"] else f"{tally.ran:,} run"
+    if tally.warned:
+        warn(
+            f"{counted(tally.warned, 'job')} with warnings; see omloc report {shlex.quote(output)} --per-job"
+        )
     if tally.interrupted:
         tell("warning", "interrupted; run the same command to go on")
     with standard_output() as stream:
@@ -61,7 +68,8 @@ def _line(record: "Record") -> str:
 
     outcome = record.outcome
     detail = outcome.message if outcome.result is None else f"{outcome.result.seconds:.2f} s"
-    return visible(f"{record.entry}: {outcome.status}, {detail}")
+    warnings = "".join(f"; warning: {text}" for text in outcome.warnings)
+    return visible(f"{record.entry}: {outcome.status}, {detail}{warnings}")
 
 
 @contextmanager
@@ -78,7 +86,7 @@ def _log() -> Iterator[_Reporter]:
 
 @contextmanager
 def _bar() -> Iterator[_Reporter]:
-    """A bar, with a line above it for each failure."""
+    """A bar, with a line above it for each job that failed or has a warning."""
     from rich import progress
     from rich.console import Console
 
@@ -92,7 +100,7 @@ def _bar() -> Iterator[_Reporter]:
             display.update(bar, completed=ran, total=due)
             if record is None:
                 stack.enter_context(display)
-            elif record.outcome.failure:
-                console.print(_line(record), style="red")
+            elif record.outcome.failure or record.outcome.warnings:
+                console.print(_line(record), style="red" if record.outcome.failure else "yellow")
 
         yield report

@@ -8,9 +8,10 @@ from itertools import zip_longest
 import click
 
 from omloc.writing.wording import visible
-from omloc.writing.wrapping import cell_width, wrapped
+from omloc.writing.wrapping import cell_width, panels, wrapped
 
 WIDTH = 80
+NONE = "-"
 _STATUS_COLOURS = {"optimal": "green", "bounded": "yellow", "limit": "yellow", "infeasible": "red"}
 _INDENT = "  "
 _LEAST_ROOM = 26
@@ -18,11 +19,24 @@ _LEAST_ROOM = 26
 
 @dataclass(frozen=True)
 class Block:
-    """Rows of a label and its text or, under a `header`, rows of cells."""
+    """Rows of a label and its text or, under a `header`, rows of cells.
+
+    The first `keys` cells name a row. `legend` explains the marks that stand for long texts in the cells.
+    """
 
     title: str
     rows: Sequence[Sequence[str]]
     header: Sequence[str] | None = None
+    keys: int = 1
+    legend: Sequence[tuple[str, str]] = ()
+
+
+def table_of(
+    title: str, header: Sequence[str], rows: Sequence[Sequence[str]], legend: Sequence[tuple[str, str]] = ()
+) -> Block:
+    """Without the columns that are `NONE` throughout."""
+    used = [j for j in range(len(header)) if any(row[j] != NONE for row in rows)]
+    return Block(title, [[row[j] for j in used] for row in rows], [header[j] for j in used], legend=legend)
 
 
 def render(blocks: Sequence[Block], colour: bool = False, width: int = WIDTH) -> str:
@@ -34,7 +48,8 @@ def render(blocks: Sequence[Block], colour: bool = False, width: int = WIDTH) ->
         if block.header is None:
             lines += _labelled(block.rows, labels, width)
         else:
-            lines += _tabulated(block.header, block.rows, width)
+            lines += _tabulated(block.header, block.rows, block.keys, width)
+        lines += _labelled(block.legend, max((len(mark) for mark, _ in block.legend), default=0), width)
         parts.append("\n".join(lines))
     text = "\n\n".join(parts) + "\n"
     return text if colour else click.unstyle(text)
@@ -48,7 +63,7 @@ def _labelled(rows: Sequence[Sequence[str]], labels: int, width: int) -> Iterato
         yield from (_INDENT + " " * labels + _INDENT + line for line in rest)
 
 
-def _tabulated(header: Sequence[str], rows: Sequence[Sequence[str]], width: int) -> Iterator[str]:
+def _tabulated(header: Sequence[str], rows: Sequence[Sequence[str]], keys: int, width: int) -> Iterator[str]:
     """The first column is set left, the others right."""
     # Any column then fits beside the first.
     room = max(width // 2 - len(_INDENT), _LEAST_ROOM)
@@ -56,7 +71,7 @@ def _tabulated(header: Sequence[str], rows: Sequence[Sequence[str]], width: int)
     widths = [
         max(cell_width(line) for cell in column for line in cell) for column in zip(*table, strict=True)
     ]
-    for number, panel in enumerate(_panels(widths, width)):
+    for number, panel in enumerate(panels([len(_INDENT) + each for each in widths], width, keys)):
         if number:
             yield ""
         for i, row in enumerate(table):
@@ -70,20 +85,6 @@ def _tabulated(header: Sequence[str], rows: Sequence[Sequence[str]], width: int)
                         text = _status(text)
                     line += _INDENT + (padding + text if j else text + padding)
                 yield line.rstrip(" ")
-
-
-def _panels(widths: Sequence[int], width: int) -> list[list[int]]:
-    """The fewest runs of columns that fit, each led by the first column, and as even as can be."""
-    return min((_runs(widths, room) for room in range(width // 2, width + 1)), key=len)
-
-
-def _runs(widths: Sequence[int], width: int) -> list[list[int]]:
-    runs = [[0]]
-    for j in range(1, len(widths)):
-        if len(runs[-1]) > 1 and sum(len(_INDENT) + widths[k] for k in (*runs[-1], j)) > width:
-            runs.append([0])
-        runs[-1].append(j)
-    return runs
 
 
 def _status(text: str) -> str:
