@@ -62,11 +62,9 @@ def reading() -> Table:
 
 
 def batch() -> Table:
-    table, figures = (
-        Table("Batch throughput", ("one job s", "two jobs s", "ratio")),
-        batch_throughput.measure(),
-    )
-    table.add(
-        figures["one_job_seconds"], figures["two_jobs_seconds"], figures["ratio"], met=figures["ratio"] >= 1.7
-    )
+    table = Table("Batch throughput", ("two jobs", "s", "against", "its s", "ratio"))
+    figures = batch_throughput.measure()
+    one, two, dask = (figures[f"{name}_seconds"] for name in ("one_job", "two_jobs", "dask"))
+    table.add("local", two, "one local job", one, one / two, met=one / two >= 1.7)
+    table.add("under Dask", dask, "two local jobs", two, two / dask, met=two / dask >= 1 / 1.2)
     return table
