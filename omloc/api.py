@@ -1,23 +1,26 @@
 """The library's entry points, which the commands use too."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 from numpy.typing import ArrayLike
 
 from omloc.model.demand import Demand
-from omloc.model.errors import InputError
 from omloc.model.option import typed_as
 from omloc.model.result import Evaluation, RelaxationReport, Result
 from omloc.model.settings import Settings, Shapes, Texts, Vector
+from omloc.reading.in_memory import Points, library_job
+from omloc.reading.read_options import FileOptions
 from omloc.solving.solve import Reporter, evaluate_demand, relax_demand, solve_demand
 
 
 @dataclass(frozen=True, kw_only=True)
-class _Keywords(Settings):
+class _Keywords(Settings, FileOptions):
     """Never built: its signature is what editors complete and type checkers check."""
 
-    points: ArrayLike | None = field(default=None, kw_only=False)
+    points: Points | None = field(default=None, kw_only=False)
+    coords: str | Sequence[str | int] | None = None
     weights: ArrayLike | None = None
     # Second spellings, which only the first options have.
     weight: ArrayLike | None = None
@@ -40,30 +43,28 @@ class _EvaluateKeywords(_Keywords):
 
 
 @typed_as(_SolveKeywords)
-def solve(points: ArrayLike | None = None, *, progress: Reporter = None, **options: Any) -> Result:
-    """Places one facility. `points` is (n, d), or None for the general problem.
+def solve(points: Points | None = None, *, progress: Reporter = None, **options: Any) -> Result:
+    """Places one facility. `points` is an (n, d) array, a path or a DataFrame; None for the general problem.
 
-    The options have the names of the command's flags (`lambda_` for `--lambda`), and `weights` is (n,).
+    The options have the names of the command's flags (`lambda_` for `--lambda`), `weights` is (n,), and
+    `weight` names a column. Doubts about the reading are among the result's `warnings`.
     Raises `InputError` on bad input.
     """
     return solve_demand(*_inputs(points, options), progress)
 
 
 @typed_as(_Keywords)
-def relax(points: ArrayLike | None = None, **options: Any) -> RelaxationReport:
+def relax(points: Points | None = None, **options: Any) -> RelaxationReport:
     """The sizes of the first relaxation that `solve` would build."""
     return relax_demand(*_inputs(points, options))[0]
 
 
 @typed_as(_EvaluateKeywords)
-def evaluate(points: ArrayLike | None = None, *, at: ArrayLike, **options: Any) -> Evaluation:
+def evaluate(points: Points | None = None, *, at: ArrayLike, **options: Any) -> Evaluation:
     """The objective at an existing site, beside the optimum."""
-    return evaluate_demand(*_inputs(points, options), at)
+    return evaluate_demand(*_inputs(points, options, at), at)
 
 
-def _inputs(points: ArrayLike | None, options: dict[str, Any]) -> tuple[Demand | None, Settings]:
-    weights = options.pop("weights") if "weights" in options else options.pop("weight", None)
-    settings = Settings.from_mapping(options)
-    if points is None and weights is not None:
-        raise InputError("there are weights but no points")
-    return None if points is None else Demand.from_arrays(points, weights), settings
+def _inputs(points: Points | None, options: dict[str, Any], at: Any = None) -> tuple[Demand | None, Settings]:
+    job = library_job(points, options, at)
+    return job.demand, job.settings

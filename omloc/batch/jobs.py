@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -16,12 +16,12 @@ from omloc.model.errors import InputError, naming, quoted
 from omloc.model.generate import random_points
 from omloc.model.settings import Settings
 from omloc.reading.solve_input import Job as Loaded
-from omloc.reading.solve_input import load_job
+from omloc.reading.solve_input import load_job, names_column
 from omloc.reading.spec import Options
 
 _GENERATOR_DEFAULTS: Options = {"dim": 2, "seed": 0, "distribution": "uniform"}
 _ENGINE_KEYS = ("method", "formulation", "order", "solver", "presolve", "tol", "time_limit")
-_DATA_CHOICES = ("coords", "weight", "weights", "sheet", "distribution")
+_DATA_CHOICES = ("coords", "weight", "weights", "sheet", "skip_bad_rows", "distribution")
 """Unlike a file's delimiter, these make another experiment of the same file."""
 _LONGEST_VALUE = 40
 
@@ -94,11 +94,12 @@ def plan_jobs(config: Config) -> tuple[list[Job], list[str], list[str]]:
 def _jobs(options: Options, folder: Path, instances: Instances) -> Iterator[tuple[Job, Demand | None]]:
     """One job, or one for each group of a file."""
     # The metric decides the order of latitude and longitude, so reading needs it too.
-    source = {key: options[key] for key in (*INSTANCE_KEYS, "metric") if key in options}
+    keys = [*INSTANCE_KEYS, "metric", *["attraction"] * names_column(options.get("attraction"))]
+    source = {key: options[key] for key in keys if key in options}
     source = _GENERATOR_DEFAULTS | source if "n" in source else source
     loaded = instances.load(source)
     rest = {key: value for key, value in options.items() if key not in INSTANCE_KEYS or key == "decimal"}
-    loaded = replace(loaded, settings=load_job(rest, loaded.demand).settings)
+    loaded = load_job(rest, loaded.file)
     for group, demand, settings in loaded.parts():
         instance = _instance_name(source, folder) + ("" if group is None else f", group {quoted(group)}")
         with naming(instance):

@@ -30,7 +30,7 @@ def command(context: click.Context, at: str | None, **given: Any) -> None:
 
     if at is None:
         raise InputError("evaluate needs the existing site, such as --at 1,2")
-    request = prepare(given, flags.FORMATS, ignored=OUTPUT_KEYS)
+    request = prepare(given, flags.FORMATS, ignored=OUTPUT_KEYS, at=at)
     job = request.job
     if job.groups is not None:
         raise InputError("evaluate compares one site with all the points, so it takes no group-by")

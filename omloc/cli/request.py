@@ -30,6 +30,7 @@ def prepare(
     formats: Sequence[str],
     ignored: Collection[str] = (),
     export: Path | None = None,
+    at: str | None = None,
 ) -> Request:
     """`ignored` names the keys of a spec that this command has no use for."""
     options, spec = _options(flags, ignored)
@@ -43,7 +44,7 @@ def prepare(
     inputs = input_files(options) + ([Path(spec)] if spec else [])
     check_targets([destination.path, plot, assignments, export], inputs)
     with status_line("reading"):
-        job = load_job(options)
+        job = load_job(options, at=at)
     if job.demand is None and assignments is not None:
         raise InputError("assignments need demand points, and there are none")
     if destination.format == "geojson" and (job.demand is None or job.demand.points.shape[1] not in (2, 3)):

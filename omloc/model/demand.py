@@ -59,12 +59,10 @@ class Demand:
 
     @classmethod
     def from_arrays(cls, points: ArrayLike, weights: ArrayLike | None = None) -> "Demand":
-        """A flat list of numbers is read as points on a line."""
-        table = _floats(points, "points must be numbers, in rows of equal length")
-        return cls(
-            table[:, None] if table.ndim == 1 else table,
-            None if weights is None else _floats(weights, "weights must be numbers, one per point"),
-        )
+        return cls(point_array(points)).weighted(weights)
+
+    def weighted(self, weights: ArrayLike | None) -> "Demand":
+        return self if weights is None else replace(self, weights=weight_array(weights))
 
     def subset(self, rows: Ints) -> "Demand":
         return replace(
@@ -73,6 +71,16 @@ class Demand:
             weights=None if self.weights is None else self.weights[rows],
             names=None if self.names is None else tuple(self.names[i] for i in rows),
         )
+
+
+def point_array(points: ArrayLike) -> Floats:
+    """A flat list of numbers is read as points on a line."""
+    table = _floats(points, "points must be numbers, in rows of equal length")
+    return table[:, None] if table.ndim == 1 else table
+
+
+def weight_array(weights: ArrayLike) -> Floats:
+    return _floats(weights, "weights must be numbers, one per point")
 
 
 def _floats(values: ArrayLike, complaint: str) -> Floats:

@@ -74,7 +74,7 @@ class Settings(Limits):
         "LIST", "ordered: one value per point, farthest first; or a file.", vector=True, aliases=("lambdas",)
     )
     attraction: Vector | None = _problem(
-        "LIST", "huff: one number, one per point, or a file. Default: 1.", vector=True
+        "LIST", "huff: one number, one per point, a file, or a column. Default: 1.", vector=True
     )
     decay: Number | None = _problem("P", "huff: the power of the distance. Default: 2.")
     function: Texts | None = _problem(

@@ -8,16 +8,20 @@ from typing import Any
 import numpy as np
 
 from omloc.model.arrays import Floats, Ints
-from omloc.model.column_names import folded, geographic_columns
 from omloc.model.demand import Demand
-from omloc.model.errors import InputError, quoted
-from omloc.reading.columns.conversion import extract
+from omloc.model.errors import InputError, naming, quoted
+from omloc.reading.columns.bad_rows import SKIPPING
+from omloc.reading.columns.column_names import folded
+from omloc.reading.columns.conversion import Converted, extract
+from omloc.reading.columns.coordinates import Axes
+from omloc.reading.columns.evidence import Column
+from omloc.reading.columns.rivals import warn_of_rivals
 from omloc.reading.columns.roles import Roles, choose_roles
 from omloc.reading.formats.delimited import read_lines
 from omloc.reading.formats.detection import read_table
-from omloc.reading.formats.structured import table_of_rows
 from omloc.reading.read_options import ReadOptions
 from omloc.reading.source import opened
+from omloc.reading.tables.count_line import check_count, starts_with_count
 from omloc.reading.tables.table import Origin, Table
 
 MOST_GROUPS = 100_000
@@ -30,20 +34,25 @@ class PointFile:
     demand: Demand
     group_column: str | None = None
     groups: dict[str, Ints] | None = None
+    attraction: Floats | None = None
+    left_out: Sequence[int] = ()
+    """The 0-based places of the bad rows that were skipped, among all rows."""
 
 
 def read_points(name: str | Path, options: ReadOptions | None = None) -> PointFile:
-    """Reads a file, or standard input for "-". What was skipped or assumed is in `demand.notes`."""
+    """Reads a file, or standard input for "-". Remarks on it are the demand's `notes` and `warnings`."""
     options = options or ReadOptions()
     with opened(name) as source:
-        return _points(read_table(source, options), options)
+        return points_of(read_table(source, options), options)
 
 
 def inline_points(points: str | Sequence[Any], options: ReadOptions) -> PointFile:
     """The `points` of a spec: a list of rows, or a block of CSV text."""
+    from omloc.reading.formats.structured import table_of_rows
+
     if isinstance(points, str):
-        return _points(read_lines(points.splitlines(True), Origin("points"), options, None), options)
-    return _points(table_of_rows(points, Origin("points", "point")), options)
+        return points_of(read_lines(points.splitlines(True), Origin("points"), options, None), options)
+    return points_of(table_of_rows(points, Origin("points", "point")), options)
 
 
 def read_vector(name: str | Path, options: ReadOptions | None = None) -> tuple[Floats, list[str]]:
@@ -52,37 +61,53 @@ def read_vector(name: str | Path, options: ReadOptions | None = None) -> tuple[F
     with opened(name) as source:
         table = read_table(source, options)
         one_row = table.header is None and len(table.sample) == 1
-        roles = (
-            Roles(tuple(range(table.width))) if one_row else choose_roles(table, ReadOptions(weight="none"))
-        )
+        roles = Roles(Axes(tuple(Column(table, j) for j in range(table.width))))
+        if not one_row:
+            roles = choose_roles(table, ReadOptions(weight="none"))
         if len(roles.coordinates) > 1 and not one_row:
             raise InputError(f"{table.origin.label} must hold one column or one row of numbers")
-        return extract(table, roles, options.decimal)[0].ravel(), table.origin.notes
+        try:
+            values = extract(table, roles, options).values.ravel()
+        except InputError as error:
+            # Each number has its place, so none can be left out.
+            raise InputError(str(error).removesuffix(SKIPPING)) from None
+        check_count(table, len(values))
+        return values, table.origin.notes
 
 
-def _points(table: Table, options: ReadOptions) -> PointFile:
-    roles = choose_roles(table, options)
-    values, texts = extract(table, roles, options.decimal)
-    d = len(roles.coordinates)
-    groups = None if roles.group is None else _groups(texts[-1], table.origin)
-    try:
+def points_of(table: Table, options: ReadOptions) -> PointFile:
+    roles, origin = choose_roles(table, options), table.origin
+    found = extract(table, roles, options)
+    check_count(table, found.rows)
+    if _may_start_with_count(table, options, found) and starts_with_count(table, found.values, found.rows):
+        found = Converted(
+            found.values[1:], [texts[1:] for texts in found.texts], [i - 1 for i in found.left_out]
+        )
+    warn_of_rivals(roles, options)
+    for column in roles.numeric[len(roles.coordinates) :]:
+        if column.shared_unit:
+            origin.note(f"{quoted(column.name)} is read without its {quoted(column.shared_unit)}")
+    d, values = len(roles.coordinates), found.values
+    groups = _groups(found.texts[-1], origin) if roles.group else None
+    with naming(origin.label):
         demand = Demand(
             np.ascontiguousarray(values[:, :d]),
-            None if roles.weight is None else values[:, d].copy(),
-            None if roles.label is None else tuple(texts[0]),
-            roles.named(table),
+            values[:, d].copy() if roles.weight else None,
+            tuple(found.texts[0]) if roles.label else None,
+            roles.named(),
             roles.geographic,
-            tuple(dict.fromkeys(table.origin.notes)),
-            latitude_axis=_latitude_axis(table, roles),
+            tuple(dict.fromkeys(origin.notes)),
+            tuple(dict.fromkeys(origin.warnings)),
+            tuple(column.unit for column in roles.coordinates),
+            roles.axes.latitude,
         )
-    except InputError as error:
-        raise InputError(f"{table.origin.label}: {error}") from None
-    return PointFile(demand, None if roles.group is None else table.name(roles.group), groups)
+    attraction = values[:, -1].copy() if roles.attraction else None
+    return PointFile(demand, roles.group.name if roles.group else None, groups, attraction, found.left_out)
 
 
-def _latitude_axis(table: Table, roles: Roles) -> int | None:
-    longitudes, latitudes = geographic_columns(roles.named(table).coordinates)
-    return 1 if roles.geographic else latitudes[0] if longitudes and latitudes else None
+def _may_start_with_count(table: Table, options: ReadOptions, found: Converted) -> bool:
+    unsettled = options.header is None and not options.skip and table.header is None and table.count is None
+    return table.free_form and unsettled and 0 not in found.left_out[:1]
 
 
 def _groups(labels: list[str], origin: Origin) -> dict[str, Ints]:

@@ -41,13 +41,9 @@ def _columns(value: object, name: str) -> tuple[str, ...]:
 
 
 @dataclass(frozen=True, kw_only=True)
-class ReadOptions:
-    """None means "find out". Columns are given by name or 1-based position."""
+class FileOptions:
+    """The options that the library takes just as they are declared here. None means "find out"."""
 
-    coords: tuple[str, ...] | None = _input(
-        "A,B", "The coordinate columns, by name or 1-based position.", _columns, listed=True
-    )
-    weight: str | None = _input("COL", "The weight column, or none. Default: weight, w or demand.", one_text)
     label: str | None = _input("COL", "The column with the points' names.", one_text)
     delimiter: str | None = _input(
         "NAME", "comma, semicolon, tab, pipe, space, or one character.", _delimiter
@@ -58,11 +54,28 @@ class ReadOptions:
     encoding: str | None = _input(
         "NAME", "The code page of a file that is not Unicode, such as cp1251.", one_text
     )
-    sheet: str | None = _input("NAME", "The sheet of a workbook, by name or position.", one_text)
+    sheet: str | None = _input("NAME", "A workbook's sheet, or the key of a list in JSON.", one_text)
     header: bool | None = _input(None, "Whether the first row names the columns.", truth)
     skip: int = _input("N", "Ignore the first N lines.", partial(whole, least=0), default=0)
+    skip_bad_rows: bool = _input(
+        None, "Leave out rows without usable coordinates or weight.", truth, default=False
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
+class ReadOptions(FileOptions):
+    """Columns are given by name or 1-based position."""
+
+    coords: tuple[str, ...] | None = _input(
+        "A,B",
+        "The coordinate columns, by name or 1-based position. lat=A,lon=B says which is which.",
+        _columns,
+        listed=True,
+    )
+    weight: str | None = _input("COL", "The weight column, or none. Default: weight, w or demand.", one_text)
     group_by: str | None = _input("COL", "One answer for each value of this column.", one_text)
     metric: str | None = None
+    attraction: str | None = None
     all_labels: bool = False
     """Keep the points' names however large the file: they take more memory than the numbers."""
 
@@ -73,4 +86,4 @@ class ReadOptions:
         return cls(**{key: READ_KEYS[key].parsed(options[key], key) for key in given})
 
 
-READ_KEYS = declared(ReadOptions)
+READ_KEYS = dict(sorted(declared(ReadOptions).items(), key=lambda item: item[0] in declared(FileOptions)))

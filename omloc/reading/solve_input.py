@@ -1,11 +1,13 @@
 """From options to what the engines take: demand points and settings."""
 
-from collections.abc import Iterator
+import re
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from omloc.model.arrays import Ints
 from omloc.model.demand import Demand
@@ -18,6 +20,7 @@ from omloc.reading.read_options import READ_KEYS, ReadOptions
 from omloc.reading.source import STDIN
 from omloc.reading.spec import Options
 from omloc.reading.spec_keys import INPUT_KEYS
+from omloc.reading.swapped_order import order_warnings
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +31,7 @@ class Job:
     settings: Settings
     group_column: str | None = None
     groups: dict[str, Ints] | None = None
+    file: PointFile | None = None
 
     def parts(self) -> Iterator[tuple[str | None, Demand | None, Settings]]:
         """Each group's name, points and settings; without groups, None and the whole."""
@@ -49,33 +53,64 @@ def input_files(options: Options) -> list[Path]:
     return [path for value in given for path in items(value) if isinstance(path, Path)]
 
 
-def load_job(options: Options, demand: Demand | None = None) -> Job:
-    """Reads the files that `options` names. `demand` stands in for `points`, as a generated instance does."""
+def load_job(options: Options, given: Demand | PointFile | None = None, at: Any = None) -> Job:
+    """Reads the files that `options` names. `at` is the site of an evaluation.
+
+    `given` stands in for `points`: a generated instance, or the `file` of an earlier job.
+    """
     values, notes = dict(options), []
-    reading = ReadOptions.from_mapping(options)
+    decimal = ReadOptions.from_mapping(options).decimal
     for key, option in INPUT_KEYS.items():
         if option.vector and isinstance(values.get(key), Path):
-            vector, remarks = read_vector(values[key], ReadOptions(decimal=reading.decimal))
+            vector, remarks = read_vector(values[key], ReadOptions(decimal=decimal))
             values[key] = vector.tolist()
             notes += remarks
     settings = Settings(**{key: values[key] for key in declared(Settings) if key in values})
-    reading = replace(reading, metric=settings.metric, all_labels="assignments" in options)
-    if "weights" in values and reading.weight is not None:
-        raise InputError("give either weight (a column) or weights (a list), not both")
-    if "weights" in values:
-        reading = replace(reading, weight="none")
-    if demand is None and "points" not in values:
+    reading = replace(
+        reading_for(options, settings, "weights" in values), all_labels="assignments" in options
+    )
+    if given is None and "points" not in values:
         for key in (*READ_KEYS, "weights"):
             if key in options:
                 raise InputError(f"{dashed(key)} needs points, and none are given")
         return Job(None, settings)
-    file = _read(values["points"], reading) if demand is None else PointFile(demand)
-    demand = file.demand
-    if "weights" in values:
-        demand = replace(demand, weights=np.array(reals(values["weights"], "weights")))
+    file = PointFile(given) if isinstance(given, Demand) else given or _read(values["points"], reading)
     if notes:
-        demand = replace(demand, notes=(*demand.notes, *notes))
-    return Job(demand, settings, file.group_column, file.groups)
+        file = replace(file, demand=replace(file.demand, notes=(*file.demand.notes, *notes)))
+    return job_of(file, settings, reals(values["weights"], "weights") if "weights" in values else None, at)
+
+
+def reading_for(options: Mapping[str, Any], settings: Settings, has_weights: bool) -> ReadOptions:
+    """The reading keys of `options`, with what the problem says about the columns."""
+    reading = ReadOptions.from_mapping(options)
+    if has_weights and reading.weight is not None:
+        raise InputError("give either weight (a column) or weights (a list), not both")
+    column = str(settings.attraction).strip() if names_column(settings.attraction) else None
+    return replace(
+        reading, metric=settings.metric, attraction=column, weight="none" if has_weights else reading.weight
+    )
+
+
+def names_column(attraction: Any) -> bool:
+    """True for text that is no list of numbers. The name of a file is a Path by then."""
+    return isinstance(attraction, str) and not re.match(r"\s*[-+.]?\d[-+\d.eE/\s]*(,|$)", attraction)
+
+
+def job_of(file: PointFile, settings: Settings, weights: ArrayLike | None, at: Any = None) -> Job:
+    """Lists with one number for each row of the file lose those of the rows that were left out."""
+
+    def of_kept_rows(values: Any) -> Any:
+        one_each = file.left_out and len(items(values)) == len(file.demand.points) + len(file.left_out)
+        return np.delete(np.array(items(values), object), file.left_out).tolist() if one_each else values
+
+    file = replace(file, demand=file.demand.weighted(of_kept_rows(weights)))
+    attraction = of_kept_rows(settings.attraction) if file.attraction is None else file.attraction.tolist()
+    if attraction is not settings.attraction:
+        settings = replace(settings, attraction=attraction)
+    demand = file.demand
+    if swapped := tuple(order_warnings(demand, settings, at)):
+        demand = replace(demand, warnings=(*demand.warnings, *swapped))
+    return Job(demand, settings, file.group_column, file.groups, file)
 
 
 def _read(points: Any, reading: ReadOptions) -> PointFile:

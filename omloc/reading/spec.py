@@ -9,7 +9,7 @@ from typing import Any
 from omloc.model.catalogue import PROBLEM_OPTIONS
 from omloc.model.choices import RELAXATION_OPTIONS
 from omloc.model.errors import InputError, naming, quoted, unknown_name
-from omloc.model.option import Option, canonical, dashed, spellings
+from omloc.model.option import canonical, dashed, spellings
 from omloc.model.regions.from_options import entries
 from omloc.reading.source import STDIN
 from omloc.reading.spec_keys import SPEC_KEYS
@@ -19,6 +19,7 @@ Options = dict[str, Any]
 
 _NUMBER_LIST = re.compile(r"[-+0-9eE.,/\s]*")
 _FILE_NAME = re.compile(r".*\.[A-Za-z]{2,7}")
+_DATA_FILE = re.compile(r".*\.(csv|tsv|tab|txt|dat|npy|xlsx|json|gz)", re.IGNORECASE)
 
 
 def load_spec(name: str | Path) -> Options:
@@ -61,14 +62,16 @@ def _entry(key: str, value: Any, folder: Path) -> Options:
         raise InputError("points must be a file's path or a list of rows")
     if option.file and option.repeatable:
         return {name: [_located(str(path), folder) for path in entries(value)]}
-    return {name: _located(value, folder) if _names_file(option, value, folder) else value}
+    return {name: _located(value, folder) if _names_file(name, value, folder) else value}
 
 
-def _names_file(option: Option, value: Any, folder: Path) -> bool:
+def _names_file(name: str, value: Any, folder: Path) -> bool:
+    option = SPEC_KEYS[name]
     if not isinstance(value, str) or value == STDIN:
         return False
     if option.vector:
-        looks_like_one = _FILE_NAME.fullmatch(value) is not None or os.path.exists(folder / value)
+        pattern = _DATA_FILE if name == "attraction" else _FILE_NAME  # A column may be called floor.area.
+        looks_like_one = pattern.fullmatch(value) is not None or os.path.exists(folder / value)
         return looks_like_one and not _NUMBER_LIST.fullmatch(value)
     return option.file and "\n" not in value
 

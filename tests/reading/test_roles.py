@@ -75,7 +75,7 @@ def test_a_counting_column_is_never_a_coordinate_in_silence(read):
     rows = "1,5,6\n2,7,8\n3,9,1\n4,2,3\n"
     named, bare = read("shop,a,b\n" + rows), read(rows)
     assert named.columns.coordinates == ("a", "b") and "is an id" in named.notes[0]
-    assert bare.points.shape == (4, 3) and "give --coords 2,3" in bare.notes[0]
+    assert bare.points.shape == (4, 3) and "give --coords 2,3" in bare.warnings[0]
 
 
 def test_guessed_coordinates_are_noted_unless_they_are_a_pair(read):

@@ -78,8 +78,8 @@ def test_a_cell_without_a_number_is_named(refusal, cell):
     assert "sheet 'A', row 4:" in message and "column 'weight'" in message
 
 
-def test_a_row_of_uncomputed_formulas_is_noted(read):
-    assert "formulas without a saved value" in read(workbook(A=[["x", "y"], [1, 2], ["=1", "=2"]])).notes[0]
+def test_a_row_of_uncomputed_formulas_is_refused(refusal):
+    assert "row 3: column 'x' holds a formula" in refusal(workbook(A=[["x", "y"], [1, 2], ["=1", "=2"]]))
 
 
 def test_damage_and_bombs_are_refused(refusal):

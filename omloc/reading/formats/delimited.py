@@ -13,10 +13,13 @@ from omloc.model.arrays import Floats
 from omloc.reading.decoding import text_encoding, text_lines
 from omloc.reading.read_options import SPACES, ReadOptions
 from omloc.reading.source import MIB, Source
+from omloc.reading.tables.compound_cells import holds_numbers, is_wkt
+from omloc.reading.tables.header_names import Writer
 from omloc.reading.tables.numerals import COMMA, POINT, is_number
+from omloc.reading.tables.sample_line import is_comment
 from omloc.reading.tables.table import SAMPLE_ROWS, Origin, Row, Table
 from omloc.reading.tables.table_end import TOTAL
-from omloc.reading.tables.table_start import find_table, is_comment
+from omloc.reading.tables.table_start import find_table
 
 _DELIMITERS = ("\t", ";", "|", ",")
 _SNIFFED_LINES = 12
@@ -39,7 +42,7 @@ def read_lines(lines: Iterable[str], origin: Origin, options: ReadOptions, file:
         delimiter, head, skipped = delimiter or hint[1], head[1:], skipped + 1
     delimiter = delimiter or _sniffed(head, options.decimal)
     rows = _rows(chain(head, stream), delimiter, skipped, origin)
-    table = find_table(rows, origin, options, quoted_names=bool(head) and head[0].startswith('"'))
+    table = find_table(rows, origin, options, _writer(head, delimiter))
     # Spreadsheets separate with semicolons exactly where the comma is the decimal mark.
     table = replace(table, usual_mark=None if delimiter == ";" else POINT)
     if file is None or file.size < _BULK_BYTES:
@@ -54,6 +57,12 @@ def read_lines(lines: Iterable[str], origin: Origin, options: ReadOptions, file:
     encoding = text_encoding(file, options.encoding)
     bulk = _Bulk(file, encoding, delimiter, first_line - 1, len(first_cells), table.width, has_quotes)
     return replace(table, bulk=bulk, size=file.size)
+
+
+def _writer(head: list[str], delimiter: str) -> Writer:
+    quoted = len(head) > 1 and head[0].startswith('"') and head[1].startswith('"')
+    numbered = quoted and re.match(r'"\d+"[^"]', head[1]) and not re.search(r'"-?\d*\.\d+"', head[1])
+    return Writer.R if numbered or (quoted and delimiter == SPACES) else Writer.UNKNOWN
 
 
 def _split(lines: Iterable[str], delimiter: str, strict: bool) -> Iterator[list[str]]:
@@ -87,8 +96,10 @@ def _sniffed(head: list[str], decimal: str | None) -> str:
     """The delimiter under which most digits are parts of numbers."""
     with_digits = [line[:4000] for line in head if re.search(r"\d", line) and not is_comment([line])]
     lines = with_digits[-_SNIFFED_LINES:]
+    if lines and all(map(is_wkt, lines[-3:])):
+        return ","
     tables = {d: [next(_split([line], d, False), []) for line in lines] for d in (*_DELIMITERS, SPACES)}
-    scores = {d: _digits_in_numbers(rows) for d, rows in tables.items()}
+    scores = {d: _digits_in_numbers(rows, d) for d, rows in tables.items()}
     present = [
         d for d in _DELIMITERS if scores[d] and 2 * sum(len(row) > 1 for row in tables[d]) >= len(lines)
     ]
@@ -109,8 +120,16 @@ def _sniffed(head: list[str], decimal: str | None) -> str:
     return SPACES if commas_in_numbers and several and scores[SPACES] > scores[best] else best
 
 
-def _digits_in_numbers(rows: list[list[str]]) -> int:
-    return sum(len(re.findall(r"\d", cell)) for row in rows for cell in row if is_number(cell))
+def _digits_in_numbers(rows: list[list[str]], delimiter: str) -> int:
+    def counts(cell: str, row: list[str]) -> bool:
+        if is_number(cell) or delimiter == SPACES or len(row) == 1 and delimiter != ",":
+            return is_number(cell)
+        # Numbers with only a space between them are two cells, unless the row also has a name.
+        spaced = all(map(is_number, cell.split()))
+        named = delimiter != "\t" and any(other.strip()[:1].isalpha() for other in row)
+        return holds_numbers(cell) and (named or not spaced)
+
+    return sum(len(re.findall(r"\d", cell)) for row in rows for cell in row if counts(cell, row))
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,7 @@ from omloc.reading.read_options import ReadOptions
 from omloc.reading.source import Source
 from omloc.reading.tables.table import Origin, Row, Table
 
-_SAMPLE_ROWS = 4
+_SAMPLE_CELLS = 400
 
 
 def read(source: Source, options: ReadOptions) -> Table:
@@ -42,6 +42,6 @@ def read(source: Source, options: ReadOptions) -> Table:
         return (array if whole else array[:, numeric]), texts
 
     rest = ((i, row.tolist()) for i, row in enumerate(array, 1))
-    sample: list[Row] = list(islice(rest, _SAMPLE_ROWS))
+    sample: list[Row] = list(islice(rest, max(_SAMPLE_CELLS // array.shape[1], 4)))
     origin = Origin(source.label, "row")
     return Table(origin, header, array.shape[1], sample, rest, bulk=bulk, size=source.size)

@@ -9,7 +9,7 @@ from omloc.reading.decoding import text_lines
 from omloc.reading.read_options import ReadOptions
 from omloc.reading.source import Source
 from omloc.reading.tables.numerals import POINT, Cell, number
-from omloc.reading.tables.table import SAMPLE_ROWS, Origin, Row, Table
+from omloc.reading.tables.table import Origin, Row, Table
 
 _KEYWORD = re.compile(r"([A-Za-z_]+)\s*:?\s*(.*)")
 _NORMS = {"MAN": "1", "MAX": "inf"}
@@ -40,7 +40,7 @@ def read(source: Source, options: ReadOptions) -> Table:
         demands = {cells[0]: cells[-1] for _, cells in sections["DEMAND_SECTION"] if len(cells) == 2}
         header = (*header, "demand")
         nodes = [(line, [*cells, demands.get(cells[0], "")]) for line, cells in nodes]
-    return Table(origin, header, len(header), nodes[:SAMPLE_ROWS], nodes[SAMPLE_ROWS:])
+    return Table.of_rows(origin, header, nodes)
 
 
 def _parts(lines: Iterable[str], origin: Origin) -> tuple[dict[str, str], dict[str, list[Row]]]:

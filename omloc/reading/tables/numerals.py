@@ -11,6 +11,8 @@ Cell = str | float
 """Text, or a number that the file stores as one."""
 
 POINT, COMMA = ".", ","
+UNCOMPUTED = "#UNCOMPUTED!"
+"""Stands for a formula that has no result."""
 
 _TYPOGRAPHY = {
     **{code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)},  # full-width forms
@@ -39,9 +41,17 @@ _GAPS = re.compile(r"[-+]?(nan|inf|infinity)|n/?a|null|none|#n/a|#[a-z/0]+[!?]",
 
 
 def as_cell(value: object) -> Cell:
+    """A stored value. A short list of plain values may be a point, and keeps them."""
     if isinstance(value, int | float) and not isinstance(value, bool):
-        return float(value)
-    if isinstance(value, list | Mapping):
+        return float(value) if abs(value) < 2**1023 or value != value else float("inf")
+    if (
+        isinstance(value, list | tuple)
+        and len(value) <= 3
+        and all(isinstance(x, int | float | str) for x in value)
+    ):
+        inside = ", ".join(map(str, value))
+        return f"[{inside}]" if isinstance(value, list) else f"({inside})"
+    if isinstance(value, list | tuple | Mapping):
         return "[...]"
     return "" if value is None else str(value)
 

@@ -6,9 +6,10 @@ from collections.abc import Sequence
 
 from omloc.model.arrays import Floats
 from omloc.model.errors import quoted
-from omloc.reading.tables.numerals import COMMA, POINT, is_gap, is_number, number
+from omloc.reading.tables.compound_cells import holds_numbers
+from omloc.reading.tables.numerals import COMMA, POINT, Cell, is_gap, number
+from omloc.reading.tables.sample_line import cell_text, is_comment
 from omloc.reading.tables.table import Origin, Row
-from omloc.reading.tables.table_start import cell_text, is_comment
 
 FOOT_ROWS = 8
 TOTAL = re.compile(
@@ -35,22 +36,21 @@ def without_footer(rows: list[Row], origin: Origin) -> list[Row]:
 
 def _is_prose(row: Row) -> bool:
     texts = [text for text in map(cell_text, row[1]) if text]
-    return len(texts) == 1 and not is_number(texts[0]) and not is_gap(texts[0]) and not texts[0][0].isdigit()
+    return len(texts) == 1 and not (holds_numbers(texts[0]) or is_gap(texts[0]) or texts[0][0].isdigit())
 
 
 def is_labelled_total(row: Row) -> bool:
     return any(TOTAL.fullmatch(cell_text(cell)) for cell in row[1])
 
 
-def sums_up(row: Row, columns: Sequence[int], above: Sequence[Floats]) -> bool:
+def sums_up(cells: Sequence[Cell], above: Sequence[Floats]) -> bool:
     """Whether a row labelled as a total is one: a filling station may be called Total too.
 
-    `above` holds blocks of the rows above it, with one column for each of `columns`.
+    `above` holds blocks of the rows above it, with one column for each of its `cells`.
     """
     n = sum(map(len, above))
     matches = []
-    for place, column in enumerate(columns):
-        cell = row[1][column] if column < len(row[1]) else ""
+    for place, cell in enumerate(cells):
         readings = [value for mark in (POINT, COMMA) if (value := number(cell, mark)) is not None]
         if not readings:
             return True
