@@ -1,5 +1,11 @@
-import pytest
+import json
+import re
+import shlex
 
+import pytest
+from click.testing import CliRunner
+
+from omloc.cli import main
 from omloc.model.errors import InputError
 from omloc.reading.points import read_points
 from omloc.reading.read_options import ReadOptions
@@ -31,3 +37,36 @@ def refusal(read):
         return str(caught.value)
 
     return refuse
+
+
+@pytest.fixture
+def run(saved):
+    """The command's outcome on a file with this content."""
+
+    def invoke(content, flags="", command="solve"):
+        line = [command, str(saved(content)), "--method", "direct", "--format", "json", *shlex.split(flags)]
+        return CliRunner().invoke(main, line, catch_exceptions=False)
+
+    return invoke
+
+
+@pytest.fixture
+def solved(run):
+    def solve(*arguments):
+        outcome = run(*arguments)
+        assert outcome.exit_code == 0, outcome.stderr
+        return json.loads(outcome.stdout)
+
+    return solve
+
+
+@pytest.fixture
+def advice():
+    """The flags that a message says to give, as a shell would get them."""
+
+    def flags_in(message):
+        found = re.findall(r"give (--.*?)(?=;|, or | or --|$)", message.strip())
+        assert found, message
+        return found
+
+    return flags_in

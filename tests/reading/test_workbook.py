@@ -9,6 +9,7 @@ import openpyxl
 import pytest
 
 from omloc.reading.points import read_points
+from omloc.reading.read_options import ReadOptions
 
 HEADER, ROWS = ["name", "x", "y", "weight"], [["Café", 1234.5, 2.125, 3], ["Mill", 4, 5, 6]]
 NOTES = [["Read me"], ["Made in", 2024]]
@@ -94,3 +95,62 @@ def test_the_sample_workbook_holds_the_sample_customers():
     text, book = (read_points(folder / f"customers.{suffix}").demand for suffix in ("csv", "xlsx"))
     assert np.array_equal(text.points, book.points) and np.array_equal(text.weights, book.weights)
     assert text.names == book.names and book.geographic
+
+
+def with_merged(rows, *ranges):
+    merges = "".join(f'<mergeCell ref="{cells}"/>' for cells in ranges)
+    end = b"</sheetData>"
+    return edited(
+        workbook(A=rows), lambda xml: xml.replace(end, end + f"<mergeCells>{merges}</mergeCells>".encode())
+    )
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        with_merged([["x", "Region"], [1, "West"], [2], [3, "East"], [4]], "B2:B3", "B4:B5"),
+        with_merged(
+            [["Sales"], ["Region", "x"], ["West", 1], [None, 2], ["East", 3], [None, 4]],
+            "A1:B1",
+            "A3:A4",
+            "A5:A9",
+        ),
+    ],
+    ids=["last", "first, below a title"],
+)
+def test_a_merged_cell_counts_in_each_of_its_rows(saved, content):
+    groups = read_points(saved(content), ReadOptions(group_by="Region")).groups
+    assert {name: rows.tolist() for name, rows in groups.items()} == {"West": [0, 1], "East": [2, 3]}
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        with_merged(
+            [["name", "Position", None, "weight"], [None, "x", "y"], *ROWS], "A1:A2", "B1:C1", "D1:D2"
+        ),
+        with_merged([HEADER, [], *ROWS], "A1:A2", "B1:B2", "C1:C2", "D1:D2"),
+        workbook(A=[["name", "Position", None, "weight"], [None, "x", "y"], *ROWS]),
+        workbook(A=[HEADER, *[[*row, 360] for row in ROWS]]),
+        workbook(
+            A=[[*HEADER, "double"], *[[*row, "=2*D2"] for row in ROWS], ["Total", None, None, "=SUM(D2:D3)"]]
+        ),
+    ],
+    ids=["merged header", "tall header", "two rows", "unnamed last column", "unused formulas"],
+)
+def test_each_name_stays_above_its_column(read, content):
+    demand = read(content)
+    assert demand.points.tolist() == [[1234.5, 2.125], [4, 5]] and demand.weights.tolist() == [3, 6]
+
+
+def with_results(*results):
+    """openpyxl asks for a recalculation on opening, as libraries do that store 0 for every formula."""
+    content = workbook(A=[["x", "w"], [0, 1], *[[1, "=2*5"]] * len(results)])
+    stored = iter(results)
+    return edited(content, lambda xml: re.sub(rb"<v ?/>|<v></v>", lambda _: b"<v>%d</v>" % next(stored), xml))
+
+
+def test_a_stored_zero_is_no_result_unless_others_were_computed(read, refusal):
+    assert "row 3: column 'w' holds a formula that was never computed" in refusal(with_results(0, 0))
+    assert "recalculate it and save it" in refusal(with_results(0))
+    assert read(with_results(0, 10)).weights.tolist() == [1, 0, 10]

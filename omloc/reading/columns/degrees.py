@@ -21,8 +21,8 @@ def degrees_in(columns: Sequence[Column], others: Sequence[Column]) -> tuple[Col
     """
     if len(columns) != 2 or any(re.fullmatch(column_names.LENGTH_UNIT, column.unit) for column in columns):
         return None
-    if min(len(column.finite) for column in columns) < 3:
-        return None
+    if columns[0].table.axes:  # Places on a map, in a system that is not known.
+        return (columns[1], columns[0]) if columns[1].within(90) and columns[0].within(180) else None
     names = headings(columns)
     if sizes := axis_names.length_and_width(names):
         longitude, latitude = (columns[j] for j in sizes[0])
@@ -31,6 +31,8 @@ def degrees_in(columns: Sequence[Column], others: Sequence[Column]) -> tuple[Col
             if latitude.has_decimals(2) and longitude.has_fractions and _is_a_region(latitude, longitude)
             else None
         )
+    if min(len(column.finite) for column in columns) < 3:
+        return None
     named = [[columns[j] for j in family] for family in axis_names.axis_families(names)]
     placed = any(_names_places(column) for column in others) or any(map(_GIS_NAMES.fullmatch, names))
     if (names[0] and not placed and not named) or any(map(column_names.is_measure, names)):
@@ -41,6 +43,8 @@ def degrees_in(columns: Sequence[Column], others: Sequence[Column]) -> tuple[Col
         return None
     first, second = named[0][::-1] if named else columns
     orders = [pair for pair in ((first, second), (second, first)) if _is_a_region(*pair)]
+    if not named:
+        orders.sort(key=lambda pair: pair[0].within(10))  # Few people's data lie on the equator.
     return orders[0] if orders and not _is_round(first, second) else None
 
 
@@ -56,6 +60,8 @@ def _is_a_region(latitude: Column, longitude: Column) -> bool:
     if not (latitude.within(_INHABITED) and longitude.within(180)):
         return False
     norths, easts = (np.clip(c.finite[c.finite != 0], -180, 180) for c in (latitude, longitude))
+    if not len(norths) or not len(easts):
+        return False
     height, width = np.ptp(norths), np.ptp(easts)
     if height > _WIDEST_REGION or width > 2 * _WIDEST_REGION:
         return False

@@ -65,8 +65,6 @@ def _axes(crs: Any, positions: list[list[Any]], origin: Origin) -> tuple[str, ..
     if crs is None or is_geographic(str(crs), fit_degrees):
         return "lon", "lat"
     origin.note("its crs is not known as longitude and latitude, so distances are planar, in its own unit")
-    if fit_degrees:
-        origin.warn("its coordinates are small enough to be degrees; if they are, give --metric greatcircle")
     return "x", "y"
 
 

@@ -60,6 +60,8 @@ def continued(upper: list[str], lower: list[str]) -> list[str]:
         span = above or span
         if not below or below == above:
             names.append(above)
+        elif not above and _has_role(below) and axis_names.axis(below) is None:
+            names.append(below)
         elif _has_role(span):
             names.append(f"{span} ({below.strip('()[]')})")
         else:

@@ -25,11 +25,11 @@ def find_table(rows: Iterable[Row], origin: Origin, options: ReadOptions, writer
     numeric = {j for j, count in votes.items() if 2 * count >= max(votes.values())}
     width = Counter(len(line.cells) for line in body).most_common(1)[0][0]
 
-    at, names = _header(lines, numeric, width, options)
+    at, names = _header(lines, numeric, width, options, writer)
     count = None
     if names is None and options.header is None:
         count, lines = leading_count(lines, _usual_filled_width([line for line in lines if line.numeric]))
-        at, names = _header(lines, numeric, width, options) if count else (at, names)
+        at, names = _header(lines, numeric, width, options, writer) if count else (at, names)
     start = at + 1 if names is not None else _first_point(lines, numeric, options)
     above, units = lines[: at if names is not None else start], []
     if names is not None:
@@ -54,6 +54,9 @@ def find_table(rows: Iterable[Row], origin: Origin, options: ReadOptions, writer
     if names is None:
         width = len(data[0].texts) if len(data) < 3 else _usual_filled_width(data)
         _note_numbered_header(data, origin, options)
+        if above and not is_comment(above[-1].cells) and names_coordinates(above[-1].texts):
+            way = f"name all {width} columns; if it is a title, give --skip {above[-1].number}"
+            origin.warn(f"too short for a header, so its names are not used; {way}", above[-1].number)
     else:
         header = tuple(
             " ".join(n.split()) for n in header_names.aligned(names, cell_count, data, writer, origin)
@@ -110,7 +113,7 @@ def _first_point(lines: list[Line], numeric: set[int], options: ReadOptions) -> 
 
 
 def _header(
-    lines: list[Line], numeric: set[int], width: int, options: ReadOptions
+    lines: list[Line], numeric: set[int], width: int, options: ReadOptions, writer: Writer
 ) -> tuple[int, list[str] | None]:
     """The header's place among the lines, and its names."""
     if options.header is False:
@@ -128,7 +131,10 @@ def _header(
         if (
             not line.worded
             or numeric <= line.numeric
-            or len(names) < max(numeric)
+            or (
+                max(len(names), len(line.cells) * (i in plain)) < max(numeric)
+                and writer is not Writer.SPREADSHEET
+            )
             or _after_points(lines[:i])
         ):
             continue
