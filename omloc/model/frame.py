@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from omloc.model.arrays import Floats
-from omloc.model.expressions.polynomial import Polynomial
+from omloc.model.arrays import Bools, Floats
+from omloc.model.expressions.expression import Expression
 
 
 def power_of_two(size: float) -> float:
@@ -30,9 +30,15 @@ class Frame:
     def outward(self, positions: Floats) -> Floats:
         return self.centre + self.length * positions
 
-    def coordinate_images(self) -> dict[int, Polynomial]:
-        """Each user coordinate as a polynomial in the inner one."""
+    @np.errstate(invalid="ignore")
+    def rounds(self, positions: Floats) -> Bools:
+        """Per coordinate, whether `inward` is inexact."""
+        moved = positions - self.centre
+        return np.isfinite(moved) & ((moved + self.centre != positions) | (positions - moved != self.centre))
+
+    def coordinate_images(self) -> dict[int, Expression]:
+        """Each user coordinate in terms of the inner one."""
         return {
-            j: Polynomial.constant(float(centre)) + Polynomial.variable(j).times(self.length)
-            for j, centre in enumerate(self.centre)
+            j: Expression.constant(centre) + Expression.of(j).times(self.length)
+            for j, centre in enumerate(self.centre.tolist())
         }

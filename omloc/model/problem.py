@@ -17,6 +17,9 @@ from omloc.model.spaces.space import Space
 _SAMPLE = 4096
 _FEW_COORDINATES = 8
 _FLOOR_SHARE = 1e-3
+_GRAIN = 1e-12
+_FAR = 4
+"""Data is far from the origin at this many times its own size."""
 
 
 def unit_weights(n: int) -> Floats:
@@ -28,6 +31,11 @@ def _median(values: Floats) -> Floats:
     # np.median imports numpy.ma, which takes longer than a small solve.
     ordered = np.sort(values, axis=0)
     return (ordered[(len(values) - 1) // 2] + ordered[len(values) // 2]) / 2
+
+
+def _if_far(centre: Floats, size: Floats | float) -> Floats:
+    """A formula may have its finest features at the user's origin, which a shift would blur."""
+    return np.where(np.abs(centre) > _FAR * size, centre, 0.0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,10 +101,11 @@ class Problem:
     def value(self, x: Floats) -> float:
         return float(self.values(x))
 
-    def value_and_slope(self, x: Floats) -> tuple[float, Floats]:
+    def value_and_slope(self, x: Floats) -> tuple[Floats, Floats]:
+        """(..., d) -> (...) and (..., d)."""
         distances, pull = self.space.survey(self.embedded, x)
-        by_position, by_distance = self.objective.gradient(distances, self.weights, x)
-        return float(self.objective.value(distances, self.weights, x)), by_position + pull(by_distance)
+        value, by_position, by_distance = self.objective.with_gradient(distances, self.weights, x)
+        return value, by_position + pull(by_distance)
 
     def distinct(
         self, positions: Iterable[Floats], share: float = 1e-3, most: int | None = None
@@ -119,8 +128,7 @@ class Problem:
         """A typical distance: the median one from the points' middle, or without points the box's size."""
         if self.n == 0:
             return float((self.region.upper - self.region.lower).max()) / 2 or 1.0
-        sample = replace(self, points=self._sample)
-        distances = sample.distances(_median(sample.points))
+        distances = replace(self, points=self._sample).distances(self.middle)
         return float(_median(distances[distances > 0])) if distances.any() else 1.0
 
     @property
@@ -153,6 +161,11 @@ class Problem:
     def gap(self, value: float, bound: float) -> float:
         return float(max(value - bound, 0.0) / self.gap_unit(value)) if np.isfinite(value) else np.inf
 
+    @cached_property
+    def middle(self) -> Floats:
+        """The points' median, coordinate by coordinate; without points, the origin."""
+        return _median(self._sample) if self.n else np.zeros(self.dimension)
+
     @property
     def _sample(self) -> Floats:
         return self.points[:: -(-self.n // _SAMPLE)]
@@ -174,19 +187,29 @@ class Problem:
         frame, points = problem._centred()
         objective, unit = problem.objective.inward(frame)
         space = self.space if self.dimension > 1 else Space()  # On a line all norms agree.
+        grain = self.grain(frame) if self.region.constraints else 0.0
         inner = replace(
-            problem, points=points, objective=objective, region=self.region.inward(frame), space=space
+            problem, points=points, objective=objective, region=self.region.inward(frame, grain), space=space
         )
         return inner, replace(frame, value=unit * weight_unit * (-1 if objective.maximised else 1))
+
+    def grain(self, frame: Frame) -> float:
+        """The size that an inner coordinate near zero counts as, in the test of feasibility."""
+        return _FLOOR_SHARE * self.spread / frame.length if self.n else _GRAIN
 
     def _centred(self) -> tuple[Frame, Floats]:
         if not self.space.affine or (self.n == 0 and not self.region.has_finite_box):
             return Frame(np.zeros(self.dimension)), self.points
         if self.n == 0:
             lower, upper = self.region.lower, self.region.upper
-            return Frame((lower + upper) / 2, power_of_two(float((upper - lower).max()) / 2)), self.points
+            centre = _if_far((lower + upper) / 2, (upper - lower) / 2)
+            return Frame(
+                centre, power_of_two(float(np.abs([lower - centre, upper - centre]).max()))
+            ), self.points
         # The median keeps the digits of the bulk of the points when a few lie very far away.
-        centre = _median(self._sample)
+        centre = self.middle
+        if self.region.constraints or self.objective.formulas:
+            centre = _if_far(centre, self.spread)
         points = np.array(self.points, order="F" if self.dimension <= _FEW_COORDINATES else "C")
         points -= centre
         length = power_of_two(max(-float(points.min()), float(points.max())))

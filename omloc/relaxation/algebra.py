@@ -1,13 +1,15 @@
 """Polynomials with one coefficient per clique, in variables that range over [-1, 1]."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from fractions import Fraction
 from functools import reduce
 from itertools import combinations_with_replacement
 from typing import Any
 
 import numpy as np
 
-from omloc.model.expressions.polynomial import Monomial, Polynomial
+from omloc.model.expressions.expression import Expression
+from omloc.model.expressions.polynomial import Monomial
 
 Coefficient = Any
 """A number, or an array (count,)."""
@@ -34,11 +36,13 @@ class Poly:
         return value if isinstance(value, Poly) else Poly({(): value})
 
     @staticmethod
-    def composed(polynomial: Polynomial, arguments: "Sequence[Poly] | dict[int, Poly]") -> "Poly":
-        return total(
-            reduce(lambda term, index: term * arguments[index], monomial, Poly.of(float(coefficient)))
-            for monomial, coefficient in polynomial.terms.items()
-        )
+    def composed(polynomial: Expression, arguments: "Sequence[Poly] | dict[int, Poly]") -> "Poly":
+        """Multiplied out exactly about the box in hand, and only then rounded. Raises OverflowError."""
+        exact = {j: arguments[j].mapped(np.frompyfunc(Fraction, 1, 1)) for j in polynomial.variables}
+        return polynomial.at(exact, Poly.of).mapped(lambda c: np.asarray(c, dtype=float)[()])
+
+    def mapped(self, function: Callable[[Coefficient], Coefficient]) -> "Poly":
+        return Poly({monomial: function(coefficient) for monomial, coefficient in self.terms.items()})
 
     def __add__(self, other: "Poly | Coefficient") -> "Poly":
         return total([self, Poly.of(other)])
@@ -61,7 +65,7 @@ class Poly:
         return -self + other
 
     def __pow__(self, exponent: int) -> "Poly":
-        return reduce(Poly.__mul__, [self] * exponent, Poly.of(1.0))
+        return reduce(Poly.__mul__, [self] * exponent) if exponent else Poly.of(1.0)
 
     def pruned(self) -> "Poly":
         return Poly({monomial: c for monomial, c in self.terms.items() if np.any(c)})

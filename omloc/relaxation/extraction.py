@@ -41,7 +41,7 @@ def extract(relaxation: Relaxation, moments: Floats, region: Region) -> Extracti
         int((np.linalg.eigvalsh(matrix(degree)) > _RANK_TOLERANCE).sum())
         for degree in range(relaxation.order + 1)
     ]
-    step = max([1, *((constraint.polynomial.degree + 1) // 2 for constraint in region.constraints)])
+    step = max([1, *((constraint.expression.degree + 1) // 2 for constraint in region.constraints)])
     for degree in range(relaxation.order, step - 1, -1):
         if axes and ranks[degree] == ranks[degree - step] > 1:
             atoms = _atoms(matrix(degree - 1), [matrix(degree - 1, (axis,)) for axis in axes], ranks[degree])

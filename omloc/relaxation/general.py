@@ -10,7 +10,7 @@ from omloc.model.errors import TooLargeError
 from omloc.model.objectives.formulas import OrderedFunctions
 from omloc.model.objectives.lambdas import Lambda
 from omloc.relaxation.algebra import Poly, total
-from omloc.relaxation.fractions import COVER_BOXES, lift_rational
+from omloc.relaxation.fractions import COVER_BOXES, lift_rational, range_over
 from omloc.relaxation.lifted import Cliques
 from omloc.relaxation.ranking import Ranking
 from omloc.relaxation.site import Site
@@ -41,8 +41,8 @@ def lift_functions(site: Site, objective: OrderedFunctions) -> None:
 
 
 def _ranges(objective: OrderedFunctions, cover: Cover) -> tuple[Floats, Floats]:
-    ranges = np.array([function.interval(*cover) for function in objective.formulas])
-    return ranges[:, 0].min(axis=(1, 2)), ranges[:, 1].max(axis=(1, 2))
+    ranges = np.array([range_over(function, *cover) for function in objective.formulas])
+    return ranges[:, 0, 0], ranges[:, 1, 0]
 
 
 def _is_trimmed(lambdas: Lambda) -> bool:

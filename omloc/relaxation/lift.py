@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 from omloc.model.errors import TooLargeError
+from omloc.model.expressions.expansion import expansion_size
 from omloc.model.objectives.formulas import OrderedFunctions, TermSum
 from omloc.model.objectives.huff import Huff
 from omloc.model.objectives.obnoxious import Obnoxious
@@ -24,6 +25,7 @@ _LIFTS: dict[type, Callable[[Site, Any], None]] = {
 }
 _MOST_PRINTED_POWER = 16
 _MOST_STEP_PAIRS = 3_000_000
+_MOST_PRODUCTS = 500_000
 _MOST_STEPS = 2000
 _MOST_DIMENSIONS = 200
 
@@ -32,8 +34,13 @@ def lift(problem: Problem, formulation: str, order: int, presolved: bool, cutoff
     """`cutoff` is the objective at some feasible point, or inf."""
     printed = formulation == "paper"
     _refuse_hopeless(problem, printed, presolved)
-    site = Site(problem, Lifted(order, printed, problem.is_convex and not printed), presolved, cutoff)
-    _LIFTS[type(problem.objective)](site, problem.objective)
+    try:
+        site = Site(problem, Lifted(order, printed, problem.is_convex and not printed), presolved, cutoff)
+        _LIFTS[type(problem.objective)](site, problem.objective)
+    except OverflowError:
+        raise TooLargeError(
+            "its coefficients overflow on this region; narrow it, or use method direct"
+        ) from None
     if printed:
         site.add_printed_balls()
     return site.program
@@ -44,6 +51,14 @@ def _refuse_hopeless(problem: Problem, printed: bool, presolved: bool) -> None:
     if problem.dimension > _MOST_DIMENSIONS:
         raise TooLargeError(
             f"a relaxation in over {_MOST_DIMENSIONS} dimensions is too large; use method direct"
+        )
+    written = [
+        *problem.objective.formulas,
+        *(constraint.expression for constraint in problem.region.constraints),
+    ]
+    if sum(expansion_size(expression, shifted=True)[1] for expression in written) > _MOST_PRODUCTS:
+        raise TooLargeError(
+            f"multiplying the expressions out takes more than {_MOST_PRODUCTS:,} products; use method direct"
         )
     ratio = problem.norm.ratio
     if printed and problem.n and ratio is not None and ratio.numerator > _MOST_PRINTED_POWER:

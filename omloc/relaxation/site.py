@@ -51,7 +51,7 @@ class Site:
 
     def _keep_in_region(self, cliques: Cliques) -> None:
         for constraint in self.problem.region.constraints:
-            poly = Poly.composed(constraint.polynomial, self.x)
+            poly = Poly.composed(constraint.expression, self.x)
             if constraint.equality:
                 cliques.equate(poly)
             else:

@@ -9,6 +9,7 @@ from omloc.model.budget import Budget
 from omloc.model.problem import Problem
 from omloc.search.finding import Finding
 from omloc.search.incumbent import Incumbent
+from omloc.search.many_starts import descend_from_many
 from omloc.search.polish import polish, polish_all
 
 MOST_BOXES = 2_000_000
@@ -18,6 +19,7 @@ _LEAF_WIDTH = 2e-6
 _PRESOLVE_WIDTH = 3e-4
 _MOST_TIES = 8
 _BOXES_BEFORE_POLISH = 5000
+_MOST_DIMENSIONS_TO_LOCATE = 8
 _PLATEAU = 1e-14
 _MOST_POINTS_TO_POLISH = 20_000
 
@@ -64,13 +66,18 @@ def _branch(best: Incumbent, tol: float, budget: Budget, most_boxes: float, loca
     problem, region = best.problem, best.problem.region
     if best.point is None:
         best.attempt((region.lower + region.upper) / 2)
-    tree = Tree(best, tol, _LEAF_WIDTH * problem.spread if locate else np.inf)
+    if problem.objective.formulas:
+        descend_from_many(best, budget)
+    # Beyond this, boxes cannot close in on a point, and the polish takes thousands of steps.
+    vast = problem.dimension > _MOST_DIMENSIONS_TO_LOCATE
+    tree = Tree(best, tol, _LEAF_WIDTH * problem.spread if locate and not vast else np.inf)
     length, many = problem.span, problem.n > _MOST_POINTS_TO_POLISH and tree.root.sheds_points
 
     def improve(radius: float) -> None:
         if best.point is not None and not many:
             polished = polish(problem, best.point, radius, budget)
-            best.point, best.value = polished.point, polished.value
+            if polished.point is not None:
+                best.point, best.value = polished.point, polished.value
 
     # A long search is often waiting for a better point, which polishing finds sooner than boxes.
     last = best.steps + most_boxes
@@ -80,9 +87,10 @@ def _branch(best: Incumbent, tol: float, budget: Budget, most_boxes: float, loca
         improve(1e-2 * length)
     left = tree.remaining()
     best.prove(float(left.bounds.min(initial=np.inf)))
-    improve(length * (1e-3 if best.gap <= tol else 0.1))
+    if best.gap > tol or not vast:
+        improve(length * (1e-3 if best.gap <= tol else 0.1))
     ties: list[Floats] = []
-    if best.gap <= tol and not many:
+    if best.gap <= tol and not (many or vast):
         ties = _ties(best, left.cells.centres[np.argsort(left.bounds)], 1e-2 * length, tol, budget)
     finding = replace(best.finding("branch and bound"), ties=tuple(ties))
     if not locate or best.point is None or best.gap > tol:

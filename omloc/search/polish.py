@@ -5,13 +5,14 @@ long after differences in value have sunk into rounding.
 """
 
 from dataclasses import replace
+from itertools import compress
 
 import numpy as np
 
-from omloc.model.arrays import EPS, Floats
+from omloc.model.arrays import EPS, Bools, Floats
 from omloc.model.budget import Budget
 from omloc.model.problem import Problem
-from omloc.model.regions.region import Constraint
+from omloc.model.regions.region import Region
 from omloc.search.ellipsoid import Ellipsoid
 from omloc.search.feasibility import project, tangent_basis
 from omloc.search.incumbent import Incumbent
@@ -31,7 +32,7 @@ def polish(
     """
     best = Incumbent(problem)
     best.attempt(start)
-    pinned = [c for c in problem.region.constraints if c.equality]
+    pinned = problem.region.equalities
     for _ in range(_MOST_ROUNDS):
         if (origin := best.point) is None or budget.spent:
             break
@@ -40,12 +41,10 @@ def polish(
         assert best.point is not None
         moved = float(np.linalg.norm(best.point - origin))
         # Cuts along a curved border can shave off the optimum, so follow the border instead.
-        touched = [
-            c for c in problem.region.constraints if c not in pinned and _touches(c, best.point, radius)
-        ]
-        if not touched and (moved < radius / 2 or problem.gap(before, best.value) < 1e-11):
+        touched = ~pinned & _touched(problem.region, best.point, radius)
+        if not touched.any() and (moved < radius / 2 or problem.gap(before, best.value) < 1e-11):
             break
-        pinned += touched
+        pinned = pinned | touched
     snap(best)
     return best
 
@@ -82,20 +81,21 @@ def _offer_unless_worse(best: Incumbent, point: Floats, value: float, record: fl
         best.point, best.value = point, value
 
 
-def _touches(constraint: Constraint, x: Floats, radius: float) -> bool:
-    slope = np.linalg.norm(constraint.polynomial.gradient(x))
-    return bool(constraint.polynomial(x) < 1e-6 * radius * slope)
+def _touched(region: Region, x: Floats, radius: float) -> Bools:
+    reading = region.read(x)
+    return reading.values < 1e-6 * radius * np.abs(reading.slopes).max(axis=1)
 
 
-def _cut_around(
-    best: Incumbent, radius: float, precision: float, pinned: list[Constraint], budget: Budget
-) -> None:
+@np.errstate(all="ignore")
+def _cut_around(best: Incumbent, radius: float, precision: float, pinned: Bools, budget: Budget) -> None:
     problem, region, origin = best.problem, best.problem.region, best.point
     assert origin is not None
     basis = tangent_basis(region, origin, pinned)
     ellipsoid = Ellipsoid(origin, radius * basis)
-    loose = [c for c in region.constraints if c not in pinned]
-    surface = replace(region, constraints=tuple(pinned))
+    loose, surface = (
+        replace(region, constraints=tuple(compress(region.constraints, kept))) for kept in (~pinned, pinned)
+    )
+    all_pinned = np.ones(len(surface.constraints), dtype=bool)
     least = precision * problem.span
     record, last = best.value, None
     # Along a flat direction the ellipsoid never shrinks, so stop when its volume would have sufficed.
@@ -106,15 +106,14 @@ def _cut_around(
         outside = (centre > region.upper) * 1.0 - (centre < region.lower)
         if outside.any():
             slope = outside
-        elif (x := project(surface, centre, pinned) if pinned else centre) is None:
+        elif (x := project(surface, centre, all_pinned) if surface.constraints else centre) is None:
             slope = centre - origin
-        elif broken := [c for c in loose if c.polynomial(x) < 0]:
-            slope = -broken[0].polynomial.gradient(x)
+        elif loose.constraints and (broken := ~((reading := loose.read(x)).values >= 0)).any():
+            slope = -reading.slopes[broken.argmax()]
         else:
             value, slope = problem.value_and_slope(x)
-            best.offer(x, value)
-            last = x, value
-            if pinned:
+            best.offer(*(last := (x, float(value))))
+            if surface.constraints:
                 along = tangent_basis(region, x, pinned)
                 slope = along @ (slope @ along)
         if budget.spent or not ellipsoid.cut(slope) or np.abs(ellipsoid.axes).max() < least:

@@ -26,6 +26,12 @@ class Outcome:
     solved: "Solved | None" = None
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
+    lower_bounds: tuple[float, ...] = ()
+
+    @property
+    def bounds(self) -> tuple[float, ...]:
+        """Every stage's, so that the audit can set one aside."""
+        return self.bound, *self.lower_bounds
 
     def then(self, later: "Outcome") -> "Outcome":
         """The better point and the higher bound, with the reports of both."""
@@ -33,6 +39,7 @@ class Outcome:
         return replace(
             later if later.value <= self.value else self,
             bound=max(self.bound, later.bound),
+            lower_bounds=tuple({*self.bounds, *later.bounds}),
             ties=self.ties + later.ties,
             finding=later.finding or self.finding,
             search_seconds=self.search_seconds + later.search_seconds,

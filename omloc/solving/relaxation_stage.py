@@ -62,12 +62,12 @@ def relax(task: Prepared, known: Outcome, budget: Budget) -> Outcome:
     settings, gained = task.settings, Outcome()
     if known.bound == np.inf:
         return gained
+    if budget.spent and known.finding is not None:
+        return Outcome(notes=("relaxation skipped: no time was left",))
     try:
         plan = first_plan(task, known, budget)
         if not (settings.asks_for_relaxation or _affords(task, known, plan)):
             raise TooLargeError("its predicted size is too large; name an order to solve it")
-        if budget.spent and known.finding is not None:
-            return Outcome(notes=("relaxation skipped: no time was left",))
         while True:
             outcome, following = _solve(task, known.then(gained), plan, budget)
             gained = gained.then(outcome)
@@ -97,10 +97,7 @@ def _solve(task: Prepared, known: Outcome, plan: "Plan", budget: Budget) -> tupl
     outcome = Outcome(notes=tuple(notes)).then(_points(task, solved, budget) if decisive else Outcome())
     value = min(known.value, outcome.value)
     bound = min(solved.bound, known.finding.bound_outside if known.finding and plan.presolved else np.inf)
-    if bound > value + CLOSE_ENOUGH * unit:
-        warning = "the relaxation's bound contradicts a feasible point, and is not used"
-        return replace(outcome, warnings=(warning,)), None
-    outcome = replace(outcome, bound=min(bound, value), solved=replace(solved, bound=bound))
+    outcome = replace(outcome, bound=bound, solved=replace(solved, bound=bound))
     known = known.then(outcome)
     if solved.value is None or solved.stop == "limit" or (decisive and task.is_closed(value, known.bound)):
         return outcome, None

@@ -14,6 +14,8 @@ from omloc.model.errors import InputError
 from omloc.model.numbers import reals
 from omloc.model.result import Evaluation, RegionKind, RelaxationReport, Result
 from omloc.model.settings import Settings
+from omloc.solving.audit.placement import is_inside
+from omloc.solving.audit.verdict import audit, objective_at
 from omloc.solving.outcome import Outcome
 from omloc.solving.preparation import prepare
 from omloc.solving.relaxation_stage import first_plan, presolves
@@ -36,7 +38,8 @@ def solve_demand(demand: Demand | None, settings: Settings, progress: Reporter =
     with budget.catching_interrupts(), budget.limiting_threads():
         task = prepare(demand, settings, budget)
         known = run_stages(task, budget)
-        return state(task, known, budget)
+        verdict = audit(task, known)
+        return state(task, known, verdict, budget)
 
 
 def relax_demand(demand: Demand | None, settings: Settings) -> tuple[RelaxationReport, "BlockProgram"]:
@@ -65,10 +68,11 @@ def evaluate_demand(
         raise InputError(f"at has {len(site)} values, but there are {problem.dimension} coordinates")
     problem.space.check_site(site)
     optimum = solve_demand(demand, settings, progress)
-    inner, frame = problem.normalised()
-    x, sign = frame.inward(site), np.sign(frame.value)
-    objective = inner.value(x) * frame.value
-    feasible = bool(inner.region.contains(inner.space.beside(x, inner.region.lower)))
+    sign, (value, distances) = -1 if problem.objective.maximised else 1, objective_at(problem, site)
+    objective, region = sign * value, problem.region
+    feasible = is_inside(
+        region, problem.space.beside(site, region.lower), problem.spread / 1000 if problem.n else 0.0
+    )
     if feasible and optimum.region is RegionKind.BOUNDING_BOX and optimum.box is not None:
         lower, upper = np.transpose(optimum.box)
         if ((site < lower) | (site > upper)).any():
@@ -81,5 +85,4 @@ def evaluate_demand(
     evaluation = Evaluation(tuple(site.tolist()), objective, feasible, excess, percent, optimum)
     if not problem.n:
         return evaluation
-    distances = problem.distances(site)
     return replace(evaluation, mean_distance=problem.mean(distances), max_distance=float(distances.max()))

@@ -11,19 +11,20 @@ from collections.abc import Mapping
 from fractions import Fraction
 
 from omloc.model.errors import InputError, quoted
-from omloc.model.expressions.polynomial import Polynomial
-from omloc.model.expressions.rational import ONE, Rational
+from omloc.model.expressions.expression import Expression
 from omloc.model.numbers import DECIMAL
 
-MOST_CHARACTERS = 4000
+MOST_CHARACTERS = 20_000
 MOST_NESTING = 32
 MOST_DEGREE = 16
-MOST_QUOTIENTS = 200
+_LARGEST = 10**200
 _MOST_COEFFICIENT_BITS = 4000
-_MOST_PRODUCTS = 200_000
+_MOST_DIGITS = 4000
+_USUAL_NAMES = {"x": "x1", "y": "x2", "z": "x3"}
 
 _TOKEN = re.compile(rf"{DECIMAL}|[A-Za-z_][A-Za-z_0-9]*|\*\*|\S")
 _NUMBER = re.compile(DECIMAL)
+_JOINED = re.compile(r"[xXuU][0-9]+")
 _RELATION = re.compile(r"(>=|<=|==)")
 
 
@@ -31,7 +32,7 @@ def coordinate_names(dimension: int) -> dict[str, int]:
     return {f"x{j + 1}": j for j in range(dimension)}
 
 
-def parse_rational(text: str, variables: Mapping[str, int], what: str = "function") -> Rational:
+def parse_rational(text: str, variables: Mapping[str, int], what: str = "function") -> Expression:
     """`variables` maps each allowed name to its index."""
     try:
         return _Parser(text, variables).whole()
@@ -39,11 +40,11 @@ def parse_rational(text: str, variables: Mapping[str, int], what: str = "functio
         raise InputError(f"{what} {quoted(text)}: {error}") from None
 
 
-def parse_polynomial(text: str, variables: Mapping[str, int], what: str) -> Polynomial:
+def parse_polynomial(text: str, variables: Mapping[str, int], what: str) -> Expression:
     return _polynomial(parse_rational(text, variables, what), f"{what} {quoted(text)}")
 
 
-def parse_relation(text: str, variables: Mapping[str, int]) -> tuple[Polynomial, bool]:
+def parse_relation(text: str, variables: Mapping[str, int]) -> tuple[Expression, bool]:
     """(g, is_equality) for the constraint g >= 0 or g == 0."""
     label = f"constraint {quoted(text)}"
     if len(text) > MOST_CHARACTERS:
@@ -55,14 +56,14 @@ def parse_relation(text: str, variables: Mapping[str, int]) -> tuple[Polynomial,
         left, right = (_Parser(side, variables).whole() for side in parts[::2])
     except InputError as error:
         raise InputError(f"{label}: {error}") from None
-    difference = _polynomial(left + -right, label)
+    difference = _polynomial(left - right, label)
     return -difference if parts[1] == "<=" else difference, parts[1] == "=="
 
 
-def _polynomial(function: Rational, label: str) -> Polynomial:
+def _polynomial(function: Expression, label: str) -> Expression:
     if function.divisors:
         raise InputError(f"{label}: must be a polynomial, but divides by {quoted(function.divisors[0].text)}")
-    return function.quotients[0].numerator
+    return function
 
 
 class _Parser:
@@ -71,12 +72,14 @@ class _Parser:
             raise InputError(f"longer than {MOST_CHARACTERS} characters")
         self._text, self._variables = text, variables
         self._tokens = list(_TOKEN.finditer(text))
-        self._next = self._depth = self._products = 0
+        if any(len(token[0]) > _MOST_DIGITS for token in self._tokens):
+            raise InputError(f"a number or name is longer than {_MOST_DIGITS} characters")
+        self._next = self._depth = 0
 
-    def whole(self) -> Rational:
+    def whole(self) -> Expression:
         value = self._sum()
         if self._peek():
-            raise InputError(f"expected an operator (+ - * / ^) before {quoted(self._peek())}")
+            raise self._unexpected("an operator (+ - * / ^)")
         return value
 
     def _peek(self) -> str:
@@ -92,23 +95,23 @@ class _Parser:
     def _since(self, first: int) -> str:
         return self._text[self._tokens[first].start() : self._tokens[self._next - 1].end()]
 
-    def _sum(self) -> Rational:
-        value = self._product()
+    def _sum(self) -> Expression:
+        parts = [self._product()]
         while sign := self._take("+", "-"):
-            term = self._product()
-            self._spend(_size(value) // 8 + _size(term))
-            value = _within_limits(value + (term if sign == "+" else -term))
-        return value
+            parts.append(self._product() if sign == "+" else -self._product())
+        return _within_limits(Expression.total(parts))
 
-    def _product(self) -> Rational:
+    def _product(self) -> Expression:
         value = self._signed()
         while operator := self._take("*", "/"):
             first = self._next
             factor = self._signed()
-            value = self._multiply(value, factor if operator == "*" else _inverse(factor, self._since(first)))
+            value = _within_limits(
+                value * (factor if operator == "*" else _inverse(factor, self._since(first)))
+            )
         return value
 
-    def _signed(self) -> Rational:
+    def _signed(self) -> Expression:
         negative = False
         while sign := self._take("+", "-"):
             negative ^= sign == "-"
@@ -117,9 +120,7 @@ class _Parser:
         written = self._since(first)
         if self._take("^", "**"):
             exponent = self._exponent()
-            base, value = value, Rational.of(ONE)
-            for _ in range(abs(exponent)):
-                value = self._multiply(value, base)
+            value = _within_limits(value ** abs(exponent))
             if exponent < 0:
                 value = _inverse(value, f"{written}^{-exponent}")
         return -value if negative else value
@@ -133,7 +134,7 @@ class _Parser:
             raise InputError(f"an exponent is above the limit of degree {MOST_DEGREE}")
         return int(sign + digits)
 
-    def _atom(self) -> Rational:
+    def _atom(self) -> Expression:
         token = self._take()
         if token == "(":
             self._depth += 1
@@ -141,47 +142,46 @@ class _Parser:
                 raise InputError(f"brackets are nested deeper than {MOST_NESTING}")
             value = self._sum()
             if not self._take(")"):
-                raise InputError(f"expected ')' before {quoted(self._peek()) if self._peek() else 'the end'}")
+                raise self._unexpected("')'")
             self._depth -= 1
             return value
         if _NUMBER.fullmatch(token):
-            return _within_limits(Rational.of(Polynomial.constant(Fraction(token))))
+            return _within_limits(Expression(Fraction(token)))
         if token.lower() in self._variables:
-            return Rational.of(Polynomial.variable(self._variables[token.lower()]))
+            return Expression.of(self._variables[token.lower()])
         if token.isidentifier():
-            names = list(self._variables)
-            shown = names if len(names) <= 8 else [*names[:4], "...", names[-1]]
-            raise InputError(f"unknown name {quoted(token)}; the variables are {', '.join(shown)}")
+            raise InputError(self._unknown(token))
         raise InputError(f"expected a number, a variable or '(' at {quoted(token) if token else 'the end'}")
 
-    def _multiply(self, left: Rational, right: Rational) -> Rational:
-        self._spend(_size(left) * _size(right))
-        return _within_limits(left * right)
+    def _unexpected(self, wanted: str) -> InputError:
+        token, before = self._peek(), self._tokens[self._next - 1][0]
+        if token == "(" or token.isidentifier() or (before == ")" and _NUMBER.fullmatch(token)):
+            if not token.isidentifier() or token.lower() in self._variables:
+                return InputError(f"expected an operator: * is missing, as in {quoted(f'{before}*{token}')}")
+            return InputError(f"* is missing after {quoted(before)}, and {self._unknown(token)}")
+        return InputError(f"expected {wanted} before {quoted(token) if token else 'the end'}")
 
-    def _spend(self, products: int) -> None:
-        self._products += products
-        if self._products > _MOST_PRODUCTS:
-            raise InputError(f"expanding it takes more than {_MOST_PRODUCTS} products of terms")
+    def _unknown(self, name: str) -> str:
+        names = list(self._variables)
+        if (meant := _USUAL_NAMES.get(name.lower())) in self._variables:
+            return f"unknown name {quoted(name)}; write {meant}: x, y and z are x1, x2 and x3 here"
+        if len(parts := _JOINED.findall(name)) > 1 and "".join(parts) == name:
+            return f"unknown name {quoted(name)}; * is missing, as in {quoted('*'.join(parts))}"
+        shown = names if len(names) <= 8 else [*names[:4], "...", names[-1]]
+        return f"unknown name {quoted(name)}; the variables are {', '.join(shown)}"
 
 
-def _size(value: Rational) -> int:
-    return sum(len(part.terms) for part in value.polynomials)
-
-
-def _inverse(value: Rational, text: str) -> Rational:
+def _inverse(value: Expression, text: str) -> Expression:
     try:
         return _within_limits(value.inverse(text))
     except ZeroDivisionError:
         raise InputError("division by zero") from None
 
 
-def _within_limits(value: Rational) -> Rational:
-    if len(value.quotients) > MOST_QUOTIENTS:
-        raise InputError(f"it expands to more than {MOST_QUOTIENTS} fractions")
-    for part in value.polynomials:
-        if part.degree > MOST_DEGREE:
-            raise InputError(f"its degree is above the limit of {MOST_DEGREE}")
-        for coefficient in part.terms.values():
-            if abs(coefficient) > 10**200 or coefficient.denominator.bit_length() > _MOST_COEFFICIENT_BITS:
-                raise InputError("a coefficient is too large or too small")
+def _within_limits(value: Expression) -> Expression:
+    if value.degree > MOST_DEGREE:
+        raise InputError(f"its degree is above the limit of {MOST_DEGREE}")
+    for number in (value.offset, *(coefficient for _, coefficient in value.terms)):
+        if abs(number) > _LARGEST or number.denominator.bit_length() > _MOST_COEFFICIENT_BITS:
+            raise InputError("a coefficient is too large or too small")
     return value

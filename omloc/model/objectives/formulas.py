@@ -1,22 +1,27 @@
 """The objectives that users write as formulas."""
 
+import math
 import re
+from fractions import Fraction
 
 import numpy as np
 
-from omloc.model.arrays import Bools, Floats
+from omloc.model.arrays import EPS, Bools, Floats, Ints
 from omloc.model.errors import InputError
+from omloc.model.expressions.enclosure import Enclosure, ranges
+from omloc.model.expressions.expression import Expression
 from omloc.model.expressions.parser import coordinate_names, parse_polynomial, parse_rational
-from omloc.model.expressions.polynomial import Polynomial
-from omloc.model.expressions.rational import Rational
+from omloc.model.expressions.tape import Reading, Tape
 from omloc.model.frame import Frame
 from omloc.model.numbers import items
 from omloc.model.objectives.lambdas import Lambda
-from omloc.model.objectives.objective import Built, Objective, PointSum
+from omloc.model.objectives.objective import Built, Lines, Objective, PointSum
 from omloc.model.regions.from_options import entries
 from omloc.model.settings import Settings
 
 MOST_FUNCTIONS = 200
+_MOST_EXACT_TERMS = 2000
+_TOLERABLE = 256 * EPS
 
 
 class TermSum(PointSum):
@@ -24,73 +29,118 @@ class TermSum(PointSum):
 
     proportional_to_weights = False
 
-    def __init__(self, term: Rational) -> None:
-        self.term, self.formulas = term, (term,)
+    def __init__(self, term: Expression) -> None:
+        self.term, self.formulas, self.tape = term, (term,), Tape([term])
 
     def arguments(self, distances: Floats, weights: Floats, x: Floats | None = None) -> Floats:
         return np.stack(np.broadcast_arrays(distances, weights), axis=-1)
 
     def shares(self, distances: Floats, weights: Floats) -> Floats:
-        return self.term(self.arguments(distances, weights))
+        return self.tape(self.arguments(distances, weights))[..., 0]
 
     def slopes(self, distances: Floats, weights: Floats) -> Floats:
-        return self.term.gradient(self.arguments(distances, weights))[..., 0]
+        return self.tape.read(self.arguments(distances, weights)).slopes[..., 0, 0]
 
     def least_shares(self, near: Floats, far: Floats, weights: Floats) -> Floats:
-        return self.term.interval(self.arguments(near, weights), self.arguments(far, weights))[0]
+        return ranges(self.tape, self.arguments(near, weights), self.arguments(far, weights))[0][..., 0]
 
-    def slope_ranges(self, near: Floats, far: Floats, weights: Floats) -> tuple[Floats, Floats]:
-        return self.term.slope_interval(0, self.arguments(near, weights), self.arguments(far, weights))
+    def lines(self, near: Floats, far: Floats, weights: Floats) -> Lines:
+        enclosure = Enclosure(
+            self.tape, *(self.arguments(ends, weights).reshape(-1, 2) for ends in (near, far))
+        )
+
+        def lines(chosen: Ints, at: Floats) -> tuple[Floats, Floats, Floats]:
+            at, rows = (
+                np.clip(at, near[chosen], far[chosen]),
+                chosen[:, None] * len(weights) + np.arange(len(weights)),
+            )
+            values, slopes = enclosure.below(self.arguments(at, weights).reshape(-1, 2), rows.ravel())
+            return (
+                at,
+                values.reshape(at.shape),
+                slopes[:, 0, self.tape.variables == 0].sum(axis=1).reshape(at.shape),
+            )
+
+        return lines
+
+    def defined(self, distances: Floats, weights: Floats, x: Floats) -> float:
+        if len(distances) > _MOST_EXACT_TERMS:
+            terms = self.term.at([distances.astype(np.longdouble), weights], float)
+            return float(np.broadcast_to(terms, len(distances)).sum())
+        pairs = zip(distances.tolist(), weights.tolist(), strict=True)
+        return math.fsum(self.term.at([Fraction(u), Fraction(w)]) for u, w in pairs)
 
     def inward(self, frame: Frame) -> tuple[Objective, float]:
-        return TermSum(self.term.substituted({0: Polynomial.variable(0).times(frame.length)})), 1.0
+        return TermSum(self.term.substituted({0: Expression.of(0).times(frame.length)})), 1.0
 
 
 class OrderedFunctions(Objective):
-    """sum_j lambda_j(x) f_(j)(x, u), rational functions in decreasing order.
+    """sum_j factor_j(x) f_(j)(x, u), rational functions in decreasing order.
 
     Variables 0 .. d-1 are the coordinates, and d .. d+n-1 the distances (n may be 0).
     """
 
     proportional_to_weights = False
 
-    def __init__(self, formulas: tuple[Rational, ...], factors: tuple[Polynomial, ...]) -> None:
-        self.formulas, self.factors = formulas, factors
+    def __init__(self, formulas: tuple[Expression, ...], factors: tuple[Expression, ...]) -> None:
+        self.formulas, self.factors, self.tape = formulas, factors, Tape(formulas + factors)
 
     @property
     def constant_lambda(self) -> Lambda | None:
-        if any(weight.degree for weight in self.factors):
+        if any(factor.terms for factor in self.factors):
             return None
-        return Lambda.from_runs([float(weight.offset) for weight in self.factors])
+        return Lambda.from_runs([float(factor.offset) for factor in self.factors])
 
+    def _read(self, distances: Floats, x: Floats) -> Reading:
+        reading = self.tape.read(arguments := np.concatenate([x, distances], axis=-1))
+        if x.ndim == 1:
+            # An incumbent's value must not be the rounding of terms that cancel.
+            sizes = np.abs(reading.values) + np.abs(reading.slopes) @ np.abs(arguments)
+            self.tape.settle(reading, np.flatnonzero(reading.noise > _TOLERABLE * sizes), arguments)
+        return reading
+
+    @np.errstate(all="ignore")
     def value(self, distances: Floats, weights: Floats, x: Floats) -> Floats:
-        arguments = np.concatenate([x, distances], axis=-1)
-        ordered = -np.sort([-function(arguments) for function in self.formulas], axis=0)
-        return np.sum(
-            [weight(x) * value for weight, value in zip(self.factors, ordered, strict=True)], axis=0
+        values = (
+            self._read(distances, x).values
+            if x.ndim == 1
+            else self.tape(np.concatenate([x, distances], axis=-1))
         )
+        functions, factors = np.split(values, 2, axis=-1)
+        return -(np.sort(-functions, axis=-1) * factors).sum(axis=-1)
 
-    def gradient(self, distances: Floats, weights: Floats, x: Floats) -> tuple[Floats, Floats]:
-        arguments = np.concatenate([x, distances])
-        values = np.array([function(arguments) for function in self.formulas])
-        slopes = np.zeros(len(arguments))
-        for weight, i in zip(self.factors, np.argsort(-values), strict=True):
-            slopes += weight(x) * self.formulas[i].gradient(arguments)
-            slopes[: len(x)] += values[i] * weight.gradient(x)
-        return slopes[: len(x)], slopes[len(x) :]
+    @np.errstate(all="ignore")
+    def with_gradient(self, distances: Floats, weights: Floats, x: Floats) -> tuple[Floats, Floats, Floats]:
+        reading, m = self._read(distances, x), len(self.formulas)
+        functions, factors = reading.values[..., :m], reading.values[..., m:]
+        order, shares = np.argsort(-functions, axis=-1), np.empty(reading.values.shape)
+        np.put_along_axis(shares, order, factors, axis=-1)
+        shares[..., m:] = np.take_along_axis(functions, order, axis=-1)
+        slopes, d = (shares[..., None, :] @ reading.slopes)[..., 0, :], x.shape[-1]
+        return (shares[..., m:] * factors).sum(axis=-1), slopes[..., :d], slopes[..., d:]
+
+    def defined(self, distances: Floats, weights: Floats, x: Floats) -> float:
+        arguments = [*x.tolist(), *distances.tolist()]
+        exact = {
+            index: Fraction(arguments[index]) for f in self.formulas + self.factors for index in f.variables
+        }
+        falling = sorted((formula.at(exact) for formula in self.formulas), reverse=True)
+        return float(
+            sum(factor.at(exact) * value for factor, value in zip(self.factors, falling, strict=True))
+        )
 
     def sampled(self, kept: Bools) -> None:
         return None
 
     def inward(self, frame: Frame) -> tuple[Objective, float]:
-        used = {index for function in self.formulas for index in function.variables}
-        used |= {
-            index for f in self.formulas for divisor in f.divisors for index in divisor.polynomial.variables
+        images = {
+            index: Expression.of(index).times(frame.length) for f in self.formulas for index in f.variables
         }
-        images = {index: Polynomial.variable(index).times(frame.length) for index in used}
         images |= frame.coordinate_images()
-        formulas = tuple(function.substituted(images) for function in self.formulas)
-        return OrderedFunctions(formulas, tuple(weight.substituted(images) for weight in self.factors)), 1.0
+        formulas, factors = (
+            tuple(f.substituted(images) for f in part) for part in (self.formulas, self.factors)
+        )
+        return OrderedFunctions(formulas, factors), 1.0
 
 
 def from_formulas(settings: Settings, n: int, d: int) -> Built:

@@ -9,7 +9,7 @@ from omloc.model.arrays import Bools, Floats
 from omloc.model.errors import InputError
 from omloc.model.frame import Frame
 from omloc.model.numbers import exact, reals
-from omloc.model.objectives.objective import Built, Objective, PointSum
+from omloc.model.objectives.objective import Built, Lines, Objective, PointSum
 from omloc.model.settings import Settings
 
 _MOST_DECAY = 16
@@ -32,13 +32,24 @@ class Huff(PointSum):
             weights * decay * distances ** (decay - 1) / attraction / (1 + distances**decay / attraction) ** 2
         )
 
-    def slope_ranges(self, near: Floats, far: Floats, weights: Floats) -> tuple[Floats, Floats] | None:
-        if (decay := float(self.decay)) <= 1:
-            return None
-        steepest = (self.attraction * (decay - 1) / (decay + 1)) ** (1 / decay)
-        most = self.slopes(np.clip(steepest, near, far), weights)
-        least = np.minimum(self.slopes(near, weights), self.slopes(far, weights))
-        return np.where(near >= steepest, most, least), most
+    @np.errstate(all="ignore")
+    def lines(self, near: Floats, far: Floats, weights: Floats) -> Lines:
+        """Chords. Up to a decay of 1 the terms are concave, so above them."""
+        first, last, span = self.shares(near, weights), self.shares(far, weights), far - near
+        slopes = np.where(span > 0, (last - first) / span, 0.0)
+        if (decay := float(self.decay)) > 1:
+            steepest = (self.attraction * (decay - 1) / (decay + 1)) ** (1 / decay)
+            most = self.slopes(np.clip(steepest, near, far), weights)
+            least = np.minimum(self.slopes(near, weights), self.slopes(far, weights))
+            least = np.where(near >= steepest, most, least)
+            # A curve whose slope stays within [least, most] sags below its chord by no more than this.
+            chord = np.clip(slopes, least, most)
+            sag = np.where(most > least, span * (chord - least) * (most - chord) / (most - least), 0.0)
+            first = first - np.where(np.isfinite(most - least), sag, np.inf)
+        return lambda chosen, at: (near[chosen], first[chosen], slopes[chosen])
+
+    def defined(self, distances: Floats, weights: Floats, x: Floats) -> float:
+        return -float(weights @ (self.attraction / (self.attraction + distances ** float(self.decay))))
 
     def inward(self, frame: Frame) -> tuple[Objective, float]:
         return replace(self, attraction=self.attraction / frame.length ** float(self.decay)), 1.0

@@ -4,17 +4,21 @@ Distances are unweighted and (..., n), weights are (n,), and x is (..., d).
 """
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from typing import Any, ClassVar
 
 import numpy as np
 
-from omloc.model.arrays import Bools, Floats
-from omloc.model.expressions.rational import Rational
+from omloc.model.arrays import Bools, Floats, Ints
+from omloc.model.expressions.expression import Expression
 from omloc.model.frame import Frame
 from omloc.model.objectives.lambdas import Lambda
 
 Parameters = dict[str, Any]
 """A problem's options as resolved: `0.5n` has become a count."""
+Lines = Callable[[Ints, Floats], tuple[Floats, Floats, Floats]]
+"""From chosen ranges and distances in them to (base, terms, slopes), all (b, n), such that the objective is
+at least the sum of terms + slopes * (distances - base) throughout."""
 
 
 class Objective(ABC):
@@ -30,11 +34,15 @@ class Objective(ABC):
     """The weight of each rank, where there are `steps`."""
     steps: int = 0
     """The runs of equal values in lambda."""
-    formulas: tuple[Rational, ...] = ()
+    formulas: tuple[Expression, ...] = ()
     """The functions that the user wrote."""
 
     @abstractmethod
     def value(self, distances: Floats, weights: Floats, x: Floats) -> Floats: ...
+
+    @abstractmethod
+    def defined(self, distances: Floats, weights: Floats, x: Floats) -> float:
+        """At one position, straight from the definition: the audit's, so it calls nothing else."""
 
     @abstractmethod
     def inward(self, frame: Frame) -> tuple["Objective", float]:
@@ -44,9 +52,9 @@ class Objective(ABC):
         """(..., n): the derivative by each distance, of an objective that depends on nothing else."""
         raise NotImplementedError
 
-    def gradient(self, distances: Floats, weights: Floats, x: Floats) -> tuple[Floats, Floats]:
-        """At one position: the derivatives by x at fixed distances (d,), and by the distances (n,)."""
-        return np.zeros(len(x)), self.slopes(distances, weights)
+    def with_gradient(self, distances: Floats, weights: Floats, x: Floats) -> tuple[Floats, Floats, Floats]:
+        """The value, and its derivatives by x at fixed distances (..., d) and by the distances (..., n)."""
+        return self.value(distances, weights, x), np.zeros(x.shape), self.slopes(distances, weights)
 
     def arguments(self, distances: Floats, weights: Floats, x: Floats) -> Floats:
         """(..., uses, variables): what the `formulas` are applied to."""
@@ -84,8 +92,6 @@ class Objective(ABC):
 class PointSum(Objective):
     """An objective that is a sum of one term per point."""
 
-    convex_in_distances: ClassVar[bool] = False
-
     @abstractmethod
     def shares(self, distances: Floats, weights: Floats) -> Floats: ...
 
@@ -96,13 +102,9 @@ class PointSum(Objective):
         """Of terms that rise or fall throughout."""
         return self.shares(near if self.grows else far, weights)
 
-    def touching(self, distances: Floats, far: Floats) -> Floats:
-        """Where to take the tangent of a convex sum, so that it is good near these distances."""
-        return distances
-
-    def slope_ranges(self, near: Floats, far: Floats, weights: Floats) -> tuple[Floats, Floats] | None:
-        """Bounds on the slope of each term, or None if the terms are concave."""
-        return None
+    def lines(self, near: Floats, far: Floats, weights: Floats) -> Lines:
+        """For distances in the ranges (B, n). These are tangents, which suit a sum that is convex in them."""
+        return lambda chosen, at: (at, self.shares(at, weights), self.slopes(at, weights))
 
 
 Built = tuple[Objective, Parameters]

@@ -4,12 +4,11 @@ import numpy as np
 
 from omloc.model.arrays import Floats
 from omloc.model.frame import Frame
-from omloc.model.objectives.objective import Objective, PointSum
+from omloc.model.objectives.objective import Lines, Objective, PointSum
 
 
 class Obnoxious(PointSum):
     least = 0.0
-    convex_in_distances = True
 
     @np.errstate(all="ignore")
     def shares(self, distances: Floats, weights: Floats) -> Floats:
@@ -19,8 +18,13 @@ class Obnoxious(PointSum):
     def slopes(self, distances: Floats, weights: Floats) -> Floats:
         return -2 * weights / distances**3
 
-    def touching(self, distances: Floats, far: Floats) -> Floats:
-        return np.maximum(distances, far / 2)  # A tangent too near the pole would be useless.
+    def lines(self, near: Floats, far: Floats, weights: Floats) -> Lines:
+        # A tangent too near the pole would be useless.
+        tangents = super().lines(near, far, weights)
+        return lambda chosen, at: tangents(chosen, np.maximum(at, far[chosen] / 2))
+
+    def defined(self, distances: Floats, weights: Floats, x: Floats) -> float:
+        return float((weights[weights > 0] * distances[weights > 0] ** -2.0).sum())
 
     def inward(self, frame: Frame) -> tuple[Objective, float]:
         return self, frame.length**-2

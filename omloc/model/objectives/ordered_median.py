@@ -12,6 +12,8 @@ from omloc.model.objectives.lambdas import Lambda
 from omloc.model.objectives.objective import Built, Objective
 from omloc.model.settings import Settings
 
+_MOST_STEPS_TO_PEEL = 4
+
 
 class OrderedMedian(Objective):
     def __init__(self, lambdas: Lambda) -> None:
@@ -25,6 +27,18 @@ class OrderedMedian(Objective):
 
     def slopes(self, distances: Floats, weights: Floats) -> Floats:
         return self.lambdas.by_rank(distances * weights) * weights
+
+    def defined(self, distances: Floats, weights: Floats, x: Floats) -> float:
+        rest, total = distances if weights.strides == (0,) else distances * weights, 0.0
+        if self.steps > _MOST_STEPS_TO_PEEL:
+            return float((np.sort(rest)[::-1] * np.repeat(self.lambdas.values, self.lambdas.lengths)).sum())
+        # Each run of lambda takes the largest values that are left.
+        for value, length in zip(self.lambdas.values, self.lambdas.lengths, strict=True):
+            if length == 1 and self.steps == 2 and not self.lambdas.values[1]:
+                return float(value * rest.max())
+            rest = np.partition(rest, -length) if length < len(rest) else rest
+            total, rest = total + value * rest[-length:].sum(), rest[:-length]
+        return float(total)
 
     def ranked(self, distances: Floats, weights: Floats) -> Floats:
         return distances * weights

@@ -1,5 +1,7 @@
 """sum_i w_i (u_i - mean)^2, with the weighted mean of the distances."""
 
+import numpy as np
+
 from omloc.model.arrays import Floats
 from omloc.model.frame import Frame
 from omloc.model.objectives.objective import Objective, PointSum
@@ -7,13 +9,15 @@ from omloc.model.objectives.objective import Objective, PointSum
 
 class Variance(PointSum):
     least = 0.0
-    convex_in_distances = True
 
     def shares(self, distances: Floats, weights: Floats) -> Floats:
         return weights * _deviations(distances, weights) ** 2
 
     def slopes(self, distances: Floats, weights: Floats) -> Floats:
         return 2 * weights * _deviations(distances, weights)
+
+    def defined(self, distances: Floats, weights: Floats, x: Floats) -> float:
+        return float(weights @ (distances - np.average(distances, weights=weights)) ** 2)
 
     def inward(self, frame: Frame) -> tuple[Objective, float]:
         return self, frame.length**2

@@ -8,8 +8,8 @@ import numpy as np
 
 from omloc.model.arrays import Floats
 from omloc.model.errors import InputError, quoted, unknown_name
+from omloc.model.expressions.expression import Expression
 from omloc.model.expressions.parser import coordinate_names, parse_relation
-from omloc.model.expressions.polynomial import Monomial, Polynomial
 from omloc.model.numbers import exact, items, real
 from omloc.model.regions.region import Constraint, Region
 from omloc.model.settings import Settings
@@ -93,10 +93,8 @@ def _ball(shape: Any, dimension: int, kind: str) -> Constraint:
     centre, radius = _fields(shape, kind, "center", "radius", dimension)
     if radius < 0:
         raise InputError(f"radius of {kind} must not be negative")
-    terms: list[tuple[Monomial, Fraction]] = [((), radius**2 - sum(c * c for c in centre))]
-    inside = Polynomial.collect(
-        terms + [term for j, c in enumerate(centre) for term in (((j,), 2 * c), ((j, j), Fraction(-1)))]
-    )
+    squares = ((Expression.of(j) - Expression(c)) ** 2 for j, c in enumerate(centre))
+    inside = Expression(radius**2) - Expression.total(squares)
     words = "within" if kind == "ball" else "at least"
     text = f"{words} {float(radius):g} from ({_listed(centre)})"
     return Constraint(inside if kind == "ball" else -inside, False, text)
@@ -104,5 +102,5 @@ def _ball(shape: Any, dimension: int, kind: str) -> Constraint:
 
 def _halfspace(shape: Any, dimension: int) -> Constraint:
     normal, offset = _fields(shape, "halfspace", "normal", "offset", dimension)
-    slack = Polynomial.collect([((), offset), *(((j,), -value) for j, value in enumerate(normal))])
+    slack = Expression(offset, tuple((j, -value) for j, value in enumerate(normal) if value))
     return Constraint(slack, False, f"({_listed(normal)}) . x <= {float(offset):g}")

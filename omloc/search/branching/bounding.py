@@ -3,7 +3,7 @@
 import numpy as np
 
 from omloc.model.arrays import ROUNDING, Floats
-from omloc.model.expressions.polynomial import Polynomial
+from omloc.model.expressions.enclosure import Enclosure
 from omloc.model.regions.region import Region
 from omloc.search.branching.landscape import Cells, Landscape, unit_vertices
 from omloc.search.branching.vertex_programs import Game
@@ -52,29 +52,29 @@ def bound_cells(landscape: Landscape, cells: Cells, threshold: float) -> tuple[F
     return bounds, positions, estimates
 
 
+@np.errstate(all="ignore")
 def _limits(region: Region, cells: Cells) -> list[Floats]:
     """Vertex values (B, V) of a concave minorant of -g, for each side g >= 0 that can fail."""
-    limits = []
-    for constraint in region.constraints:
-        g = constraint.polynomial
-        if not constraint.equality and (g.interval(cells.lower, cells.upper)[0] >= 0).all():
+    if not region.constraints:
+        return []
+    tape, limits = region.tape, []
+    enclosure = Enclosure(tape, cells.lower, cells.upper)
+    spokes, reading = cells.spokes[:, :, tape.variables], tape.read(cells.centres)
+    noise = enclosure.noise()
+    for sign, needed in ((-1, region.equalities | ~(enclosure.low >= 0).all(axis=0)), (1, region.equalities)):
+        if not needed.any():
             continue
-        tangent = g(cells.centres)[:, None] + (cells.spokes @ g.gradient(cells.centres)[:, :, None])[..., 0]
-        rounding = ROUNDING * g.magnitude(np.abs(cells.vertices).max(axis=1))[:, None]
-        for sign in (1, -1) if constraint.equality else (1,):
-            limits.append(-(sign * tangent + _above_tangent(g, sign, cells) + rounding))
+        values, slopes = enclosure.below(cells.centres, sign=sign)
+        for j in np.flatnonzero(needed):
+            if (curvatures := region.constraints[j].curvatures) is None:
+                steps, row = spokes * slopes[:, j, None], values[:, j, None]
+            else:
+                # A quadratic is its tangent plus its second-order part, whose concave half can stay.
+                used, sizes, axes = curvatures
+                steps = sign * cells.spokes * reading.slopes[:, j, None]
+                bends = np.minimum(sign * sizes, 0) - ROUNDING * len(sizes) * np.abs(sizes).max()
+                row = (cells.spokes[:, :, used] @ axes) ** 2 @ bends
+                row += (sign * reading.values[:, j] - noise[:, j])[:, None]
+            row = row + steps.sum(axis=2) - ROUNDING * np.abs(steps).sum(axis=2)
+            limits.append(np.where(np.isfinite(row).all(axis=1, keepdims=True), row, -1.0))
     return limits
-
-
-def _above_tangent(g: Polynomial, sign: int, cells: Cells) -> Floats:
-    """A convex bound on how far sign * g rises above its tangent at the centre."""
-    if g.degree <= 2:
-        curvatures, axes = np.linalg.eigh(sign * g.quadratic_form(cells.lower.shape[1])[0])
-        return (cells.spokes @ axes) ** 2 @ np.maximum(curvatures, 0)
-    rise = np.zeros(len(cells))
-    for i, partial in g.partials.items():
-        for j, second in partial.partials.items():
-            low, high = second.interval(cells.lower, cells.upper)
-            most = np.maximum(high if sign > 0 else -low, 0) if i == j else np.maximum(high, -low)
-            rise += most * cells.halves[:, i] * cells.halves[:, j] / 2
-    return rise[:, None]

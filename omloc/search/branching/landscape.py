@@ -9,7 +9,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from omloc.model.arrays import Bools, Floats, Ints
+from omloc.model.arrays import ROUNDING, Bools, Floats, Ints
 from omloc.model.boxes import cut
 from omloc.model.problem import Problem
 from omloc.model.spaces.cloud import Cloud
@@ -53,11 +53,16 @@ class Cells:
     @cached_property
     def spokes(self) -> Floats:
         """(B, V, d): from each centre to its vertices."""
-        return self.halves[:, None] * unit_vertices(self.lower.shape[1])
+        return self.vertices - self.centres[:, None]
 
     @cached_property
     def vertices(self) -> Floats:
-        return self.centres[:, None] + self.spokes
+        """The very corners, or a simplex that holds them in spite of rounding."""
+        units, lower = unit_vertices(d := self.lower.shape[1]), self.lower[:, None]
+        far = self.upper
+        if d > MOST_CORNER_DIMENSIONS:
+            far = np.nextafter(self.lower + 2 * d * self.halves * (1 + ROUNDING), np.inf)
+        return np.where(units > 0, far[:, None], lower)
 
     def positions(self, chosen: Ints, places: Floats) -> Floats:
         """(b, d), from coordinates in which each box is [-1, 1]^d."""

@@ -17,47 +17,36 @@ from omloc.search.branching.landscape import Cells, Landscape, Minorants
 class SumLandscape(Landscape):
     objective: PointSum
 
+    @property
+    def size(self) -> int:
+        return self.problem.n * (1 + sum(formula.degree for formula in self.objective.formulas))
+
     def over(self, cells: Cells) -> Minorants:
         objective, weights, cloud = self.objective, self.problem.weights, self.problem.cloud
         near, far = cloud.ranges(cells.lower, cells.upper)
+        near, far = near * (1 - ROUNDING), far * (1 + ROUNDING)
         at_vertices = cells.vertex_distances(cloud)
-        chords = None if objective.convex_in_distances else self._chords(near, far)
+        lines = objective.lines(near, far, weights)
 
         @np.errstate(all="ignore")
         def tight_at(chosen: Ints, places: Floats) -> tuple[Floats, Floats]:
             x = cells.positions(chosen, places)
             offsets = cloud.offsets(x)
             distances = cloud.lengths(offsets)
-            if chords is None:
-                base = objective.touching(distances, far[chosen])
-                terms, factors = objective.shares(base, weights), objective.slopes(base, weights)
-            else:
-                base, terms, factors = near[chosen], chords[0][chosen], chords[1][chosen]
+            base, terms, factors = lines(chosen, distances)
             rising, falling = np.maximum(factors, 0), np.minimum(factors, 0)
             value = (terms + rising * (distances - base)).sum(axis=1)
             row = cells.affine(chosen, x, value, cloud.slope(offsets, distances, rising))
             row += ((at_vertices[chosen] - base[:, None]) @ falling[:, :, None])[..., 0]
             row -= ROUNDING * (np.abs(terms) + np.abs(factors) * far[chosen]).sum(axis=1, keepdims=True)
-            return np.where(np.isnan(row), -np.inf, row), objective.value(distances, weights, x)
+            return np.where(np.isfinite(row), row, -np.inf), objective.value(distances, weights, x)
 
         return Minorants(self._floor(cells, near, far), tight_at)
 
+    @np.errstate(all="ignore")
     def _floor(self, cells: Cells, near: Floats, far: Floats) -> Floats:
         least = self.objective.least_shares(near, far, self.problem.weights)
         return np.where(least > 0, least * (1 - ROUNDING), least * (1 + ROUNDING)).sum(axis=1)
-
-    @np.errstate(all="ignore")
-    def _chords(self, near: Floats, far: Floats) -> tuple[Floats, Floats]:
-        """Per term, the value at `near` and the slope of a line that stays below it up to `far`."""
-        objective, weights, span = self.objective, self.problem.weights, far - near
-        first, last = objective.shares(near, weights), objective.shares(far, weights)
-        slopes = np.where(span > 0, (last - first) / span, 0.0)
-        if (ranges := objective.slope_ranges(near, far, weights)) is None:
-            return first, slopes  # Concave, so above its chord.
-        # A curve whose slope stays within [least, most] sags below its chord by no more than this.
-        (least, most), steepness = ranges, np.clip(slopes, *ranges)
-        sag = np.where(most > least, span * (steepness - least) * (most - steepness) / (most - least), 0.0)
-        return first - np.where(np.isfinite(most - least), sag, np.inf), slopes
 
 
 class VarianceLandscape(SumLandscape):

@@ -1,179 +1,176 @@
-"""The box that a region's constraints imply."""
+"""The box that a region's constraints imply. Every cut is proved in fractions or by intervals.
 
+A *side* is a polynomial that is not negative on the region.
+"""
+
+import math
+from fractions import Fraction
 from itertools import combinations
 
 import numpy as np
-from numpy.polynomial import Polynomial as Univariate
 
 from omloc.model.arrays import Floats
 from omloc.model.boxes import halve
-from omloc.model.expressions.polynomial import Polynomial
+from omloc.model.budget import Budget
+from omloc.model.expressions.polynomial import Monomial, Polynomial
 from omloc.model.regions.region import Region
+from omloc.search.enclosure import curves
+from omloc.search.enclosure.curves import Curve, End, finite
+from omloc.search.enclosure.leading_form import confining_cube
+from omloc.search.enclosure.linear_sides import combined
 
 _PAD = 1e-6
 _SWEEPS = 4
 _MOST_TO_COMBINE = 6
-_MOST_BOXES = 2048
+_MOST_BOXES = 512
+_MOST_HALVINGS = 200
+_LARGEST = 10**300
 
 
-def implied_box(region: Region) -> Region | None:
+class _Box:
+    """Its ends are floats, rounded outward."""
+
+    def __init__(self, region: Region) -> None:
+        self.lower, self.upper = region.lower.copy(), region.upper.copy()
+
+    def __getitem__(self, j: int) -> tuple[End, End]:
+        low, high = (
+            Fraction(end) if math.isfinite(end) else float(end) for end in (self.lower[j], self.upper[j])
+        )
+        return low, high
+
+    def narrow(self, j: int, low: End, high: End) -> None:
+        self.lower[j] = max(self.lower[j], -_rounded_up(-low))
+        self.upper[j] = min(self.upper[j], _rounded_up(high))
+
+    @property
+    def is_empty(self) -> bool:
+        return bool((self.lower > self.upper).any())
+
+    @property
+    def open_ends(self) -> list[tuple[int, int]]:
+        ends = ((1, self.lower), (-1, self.upper))
+        return [(j, sign) for sign, values in ends for j in np.flatnonzero(np.isinf(values)).tolist()]
+
+    @property
+    def sides(self) -> list[Polynomial]:
+        ends = [
+            (j, sign, end) for j in range(len(self.lower)) for sign, end in zip((1, -1), self[j], strict=True)
+        ]
+        return [
+            (Polynomial.variable(j) + Polynomial.constant(-end)).times(sign)
+            for j, sign, end in ends
+            if finite(end)
+        ]
+
+
+def _rounded_up(end: End) -> float:
+    if end > _LARGEST:
+        return math.inf
+    nearest = float(max(end, Fraction(-_LARGEST)))
+    return nearest if nearest >= end else math.nextafter(nearest, math.inf)
+
+
+def implied_box(region: Region, budget: Budget, with_programs: bool = True) -> Region | None:
     """The region in as small a box as is easily proved, or None if it is proved empty."""
-    sides = [c.polynomial for c in region.constraints] + [
-        -c.polynomial for c in region.constraints if c.equality
-    ]
+    box, sides = _Box(region), list[Polynomial]()
+    for constraint in region.constraints:
+        if not budget.spent and (side := constraint.polynomial) is not None:
+            sides += [side, -side] if constraint.equality else [side]
     sides += _combinations(sides) if len(sides) <= _MOST_TO_COMBINE else []
-    lower, upper = region.lower.copy(), region.upper.copy()
     for side in sides:
-        _by_leading_form(side, lower, upper)
+        if not budget.spent and (cube := confining_cube(side, budget)) is not None and finite(cube[1]):
+            for j in side.variables:
+                box.narrow(j, Fraction(cube[0][j]) - cube[1], Fraction(cube[0][j]) + cube[1])
     for sweep in range(_SWEEPS):
-        for side in sides:
-            if (lower > upper).any() or not _by_separate_terms(side, lower, upper):
-                return None
-        if sweep == 0 and not _by_linear_program([s for s in sides if s.degree == 1], lower, upper):
+        before = np.array([box.lower, box.upper])
+        if not all(budget.spent or _by_separate_terms(side, box) for side in sides):
             return None
-    if (lower > upper).any():
-        return None
-    narrowed = region.within(lower, upper)
-    return _shaved(narrowed) if narrowed.has_finite_box else narrowed
+        linear = [side for side in sides if side.degree == 1]
+        if with_programs and sweep == 0 and box.open_ends and len(linear) > 1:
+            if not all(
+                _by_separate_terms(s, box) for s in combined(linear + box.sides, box.open_ends, budget)
+            ):
+                return None
+        elif (before == [box.lower, box.upper]).all():
+            break
+    narrowed = region.within(*_padded(box.lower, box.upper, region.grain))
+    return _shaved(narrowed, budget) if narrowed.has_finite_box else narrowed
+
+
+def _padded(lower: Floats, upper: Floats, grain: float) -> tuple[Floats, Floats]:
+    """So that a region as thin as a point still holds floats, and its relaxation has an interior."""
+    return lower - _PAD * (grain + np.abs(lower)), upper + _PAD * (grain + np.abs(upper))
 
 
 def _combinations(sides: list[Polynomial]) -> list[Polynomial]:
     """Positive combinations of two sides in which a term cancels, as for a parabola and a line."""
-    combined = []
+    sums = []
     for first, second in combinations(sides, 2):
         pairs = [(c, second.terms.get(monomial, 0)) for monomial, c in first.terms.items() if monomial]
         if max(first.degree, second.degree) > 1:
             ratios = sorted({-a / b for a, b in pairs if a * b < 0})[:_MOST_TO_COMBINE]
-            combined += [first + second.times(ratio) for ratio in ratios]
-    return combined
+            sums += [first + second.times(ratio) for ratio in ratios]
+    return sums
 
 
-def _narrow(
-    lower: Floats, upper: Floats, index: int | list[int], low: Floats | float, high: Floats | float
-) -> None:
-    """Each end is padded against the rounding of roots and eigenvalues."""
-    lower[index] = np.maximum(lower[index], low - _PAD * (1e-3 + np.abs(low)))
-    upper[index] = np.minimum(upper[index], high + _PAD * (1e-3 + np.abs(high)))
+def _by_separate_terms(side: Polynomial, box: _Box) -> bool:
+    """Writes side = sum_j q_j(x_j) + mixed, and bounds each x_j by the most that the others can add.
 
-
-def _by_leading_form(side: Polynomial, lower: Floats, upper: Floats) -> None:
-    """A polynomial whose highest form is negative definite is negative far out."""
-    used = list(side.variables)
-    if side.degree == 2:
-        square, linear, constant = side.quadratic_form(len(lower))
-        square, linear = -square[np.ix_(used, used)], linear[used]
-        curvatures = np.linalg.eigvalsh(square)
-        if curvatures[0] > 1e-8 * curvatures[-1] > 0:
-            inverse = np.linalg.inv(square)
-            centre = inverse @ linear / 2
-            reach = np.sqrt(max(constant + float(centre @ linear) / 2, 0) * np.diag(inverse)) * (1 + _PAD)
-            _narrow(lower, upper, used, centre - reach, centre + reach)
-    elif side.degree > 2 and side.degree % 2 == 0:
-        leading = Polynomial({m: c for m, c in side.terms.items() if len(m) == side.degree})
-        if (fall := _least_fall(leading, used, len(lower))) > 0:
-            sizes = np.zeros(side.degree + 1)
-            for monomial, coefficient in side.terms.items():
-                sizes[len(monomial)] += abs(float(coefficient))
-            sizes[-1] = -fall
-            radius = float(np.abs(Univariate(sizes).roots()).max())
-            _narrow(lower, upper, used, -radius, radius)
-
-
-def _least_fall(form: Polynomial, used: list[int], dimension: int) -> float:
-    """m > 0 such that the even form is at most -m on the unit cube's surface, or 0."""
-    lower: Floats = np.zeros((len(used), dimension))
-    upper = lower.copy()
-    lower[:, used], upper[:, used] = -1, 1
-    lower[np.arange(len(used)), used] = 1
-    fall = np.inf
-    while 0 < len(lower) <= 16 * _MOST_BOXES:
-        middle, high = form((lower + upper) / 2), form.interval(lower, upper)[1]
-        if (middle > -1e-9).any():
-            return 0.0
-        proved = high < middle / 4
-        fall = min(fall, -float(high[proved].max(initial=-np.inf)))
-        lower, upper = halve(lower[~proved], upper[~proved])
-    return 0.0 if len(lower) else float(fall)
-
-
-def _by_separate_terms(side: Polynomial, lower: Floats, upper: Floats) -> bool:
-    """Writes side = sum_j q_j(x_j) + mixed, and bounds each x_j by the most that the others can add."""
-    parts = {j: np.zeros(side.degree + 1) for j in side.variables}
-    rest = float(side.offset)
+    False if no point of the box is left.
+    """
+    if box.is_empty:
+        return False
+    parts: dict[int, Curve] = {}
+    rest: list[End] = [side.offset]
     for monomial, coefficient in side.terms.items():
         if len(set(monomial)) == 1:
-            parts[monomial[0]][len(monomial)] = float(coefficient)
+            curve = parts.setdefault(monomial[0], [])
+            curve += [Fraction(0)] * (len(monomial) + 1 - len(curve))
+            curve[len(monomial)] = coefficient
         elif monomial:
-            rest += _most_of_product(monomial, float(coefficient), lower, upper)
-    curves = {j: Univariate(part).trim() for j, part in parts.items()}
-    most = {j: _most_of_curve(curve, lower[j], upper[j]) for j, curve in curves.items()}
-    rounding = 1e-12 * (abs(rest) + sum(abs(value) for value in most.values() if value < np.inf))
-    if rest + sum(most.values()) + rounding < 0:
+            rest.append(_most_of_product(monomial, coefficient, box))
+    most = {j: curves.most(curve, *box[j]) for j, curve in parts.items()}
+    unbounded = [j for j, value in most.items() if not finite(value)]
+    if len(unbounded) > 1 or not all(map(finite, rest)):
+        return True
+    room = sum(Fraction(value) for value in (*rest, *most.values()) if finite(value))
+    if room < 0 and not unbounded:
         return False
-    for j, curve in curves.items():
-        others = rest + rounding + sum(value for i, value in most.items() if i != j)
-        if others < np.inf and curve.degree():
-            roots = (curve + others).roots()
-            # A multiple root splits into a complex cluster, which the imaginary parts cover.
-            low, high = (roots.real - np.abs(roots.imag)).min(), (roots.real + np.abs(roots.imag)).max()
-            falls_left, falls_right = _limit(curve, -1) < 0, _limit(curve, 1) < 0
-            _narrow(lower, upper, j, low if falls_left else -np.inf, high if falls_right else np.inf)
-    return True
+    for j in unbounded or parts:
+        curve, (low, high) = (
+            [room - (0 if unbounded else Fraction(most[j])) + Fraction(0), *parts[j][1:]],
+            box[j],
+        )
+        first = -curves.last_nonnegative(curves.mirrored(curve), -high, -low)
+        box.narrow(j, first, curves.last_nonnegative(curve, low, high))
+    return not box.is_empty
 
 
-def _limit(curve: Univariate, sign: int) -> float:
-    return float(np.inf * curve.coef[-1] * sign ** curve.degree()) if curve.degree() else 0.0
-
-
-def _most_of_curve(curve: Univariate, low: float, high: float) -> float:
-    places = np.clip([low, high, 0.0, *curve.deriv().roots().real], low, high)
-    return max(_limit(curve, int(np.sign(x))) if np.isinf(x) else float(curve(x)) for x in places)
-
-
-def _most_of_product(monomial: tuple[int, ...], coefficient: float, lower: Floats, upper: Floats) -> float:
-    values = {coefficient}
+def _most_of_product(monomial: Monomial, coefficient: Fraction, box: _Box) -> End:
+    values: list[End] = [coefficient]
     for j in set(monomial):
-        ends = [
-            float(end) ** monomial.count(j) for end in (lower[j], upper[j], np.clip(0, lower[j], upper[j]))
-        ]
-        products = [value * end if value and end else 0.0 for value in values for end in ends]
-        values = {min(products), max(products)}
+        low, high = box[j]
+        ends = [end ** monomial.count(j) for end in (low, high, min(max(Fraction(0), low), high))]
+        products = [_times(value, end) for value in values for end in ends]
+        values = [min(products), max(products)]
     return max(values)
 
 
-def _by_linear_program(sides: list[Polynomial], lower: Floats, upper: Floats) -> bool:
-    open_ends = [
-        (j, sign) for sign, ends in ((1, lower), (-1, upper)) for j in np.flatnonzero(np.isinf(ends))
-    ]
-    if len(sides) < 2 or not open_ends or all(len(side.variables) == 1 for side in sides):
-        return True
-    from scipy.optimize import linprog
-
-    forms = [side.quadratic_form(len(lower)) for side in sides]
-    slopes, offsets = np.array([form[1] for form in forms]), np.array([form[2] for form in forms])
-    # The slack keeps the solver's tolerances from cutting off a thin region or calling it empty.
-    sizes = np.abs(slopes).max(axis=1)
-    slopes, offsets = slopes / sizes[:, None], offsets / sizes + _PAD
-    for j, sign in open_ends:
-        answer = linprog(
-            sign * np.eye(len(lower))[j], -slopes, offsets, bounds=np.column_stack([lower, upper])
-        )
-        if answer.status == 2:
-            # HiGHS may also say so of an unbounded program, which one without costs cannot be.
-            plain = linprog(np.zeros(len(lower)), -slopes, offsets, bounds=np.column_stack([lower, upper]))
-            if plain.status == 2:
-                return False
-        if answer.status == 0:
-            _narrow(lower, upper, int(j), *((answer.x[j], np.inf) if sign == 1 else (-np.inf, answer.x[j])))
-    return True
+def _times(a: End, b: End) -> End:
+    if finite(a) and finite(b):
+        return a * b
+    return Fraction(0) if not (a and b) else math.inf if (a > 0) == (b > 0) else -math.inf
 
 
-def _shaved(region: Region) -> Region | None:
+def _shaved(region: Region, budget: Budget) -> Region | None:
     lower, upper = region.lower[None], region.upper[None]
-    for _ in range(40):
+    for _ in range(_MOST_HALVINGS):
         possible = region.may_meet(lower, upper)
         lower, upper = lower[possible], upper[possible]
-        if not 0 < len(lower) <= _MOST_BOXES // 2:
+        if not 0 < len(lower) <= _MOST_BOXES or budget.spent or (upper - lower).max() < _PAD * region.grain:
             break
+        while len(lower) <= _MOST_BOXES // 32:  # A few boxes take as long as one.
+            lower, upper = halve(lower, upper)
         lower, upper = halve(lower, upper)
-    return region.within(lower.min(axis=0), upper.max(axis=0)) if len(lower) else None
+    return region.within(*_padded(lower.min(axis=0), upper.max(axis=0), region.grain)) if len(lower) else None

@@ -14,7 +14,7 @@ from omloc.search.feasibility import project
 from omloc.search.incumbent import Incumbent
 
 _STARTS = 200
-_FAR = 1e3
+_FAR = 1e100
 _ENOUGH_POINTS = 8
 
 
@@ -37,15 +37,25 @@ def enclose(problem: Problem, default_box: tuple[Floats, Floats] | None, budget:
     if region.constraints:
         from omloc.search.enclosure.constraint_box import implied_box
 
-        if (implied := implied_box(region)) is None:
-            return Extent(None, kind, empty=True)
-        region = implied
-    if problem.objective.grows:
-        return _by_growth(problem, region, kind, budget)
+        # A feasible point gives a growing objective its box, which spares the linear programs.
+        for thorough in (False, True) if problem.objective.grows else (True,):
+            if (implied := implied_box(region, budget, thorough)) is None:
+                return Extent(None, kind, empty=True)
+            region = implied
+            if (
+                problem.objective.grows
+                and (best := _feasible_point(problem, region, budget)).point is not None
+            ):
+                return Extent(_nearer_than(best, region), kind, best.point)
+        if not region.has_finite_box and (problem.objective.grows or budget.spent):
+            return Extent(None, kind)
+    elif problem.objective.grows:
+        # Moving a coordinate towards the points' bounding box shortens every l_p distance.
+        return Extent(problem.within(*np.clip(problem.bounding_box, region.lower, region.upper)), kind)
     if region.has_finite_box:
         return Extent(problem.within(region.lower, region.upper), kind)
     if default_box is None:
-        raise InputError("the region cannot be shown bounded; give bounds, or a ball among the constraints")
+        raise InputError("the region cannot be shown bounded; give --bounds, or a ball among the constraints")
     given = problem.region
     lower = np.where(np.isinf(given.lower), default_box[0], given.lower)
     upper = np.where(np.isinf(given.upper), default_box[1], given.upper)
@@ -56,38 +66,30 @@ def enclose(problem: Problem, default_box: tuple[Floats, Floats] | None, budget:
     return Extent(problem.within(lower, upper), RegionKind.BOUNDING_BOX)
 
 
-def _by_growth(problem: Problem, region: Region, kind: RegionKind, budget: Budget) -> Extent:
-    if not region.constraints:
-        # Moving a coordinate towards the points' bounding box shortens every l_p distance.
-        return Extent(problem.within(*np.clip(problem.bounding_box, region.lower, region.upper)), kind)
-    best = _feasible_point(problem, region, budget)
-    if best.point is None:
-        return Extent(problem.within(region.lower, region.upper) if region.has_finite_box else None, kind)
-    # A better position must be nearer than this one to some point.
-    distances = problem.distances(best.point)[:, None] * (1 + 1e-9)
-    lower, upper = (problem.points - distances).min(axis=0), (problem.points + distances).max(axis=0)
+def _nearer_than(best: Incumbent, region: Region) -> Problem:
+    """A better position must be nearer than this one to some point."""
+    problem, x = best.problem, best.point
+    assert x is not None
+    distances = problem.distances(x)[:, None] * (1 + 1e-9)
     reach = problem.objective.reach(best.value, problem.weights) * (1 + 1e-9)
-    lower = np.maximum(lower, problem.bounding_box[0] - reach)
-    upper = np.minimum(upper, problem.bounding_box[1] + reach)
-    region = region.within(np.minimum(lower, best.point), np.maximum(upper, best.point))
-    return Extent(problem.within(region.lower, region.upper), kind, best.point)
+    lower = np.maximum((problem.points - distances).min(axis=0), problem.bounding_box[0] - reach)
+    upper = np.minimum((problem.points + distances).max(axis=0), problem.bounding_box[1] + reach)
+    lower, upper = np.nextafter(np.minimum(lower, x), -np.inf), np.nextafter(np.maximum(upper, x), np.inf)
+    return problem.within(np.maximum(lower, region.lower), np.minimum(upper, region.upper))
 
 
 def _feasible_point(problem: Problem, region: Region, budget: Budget) -> Incumbent:
     best, found = Incumbent(problem), 0
     random = np.random.default_rng(0)
-    for attempt in range(_STARTS):
-        spread = problem.spread * 2.0 ** (attempt // 8) if attempt else 0.0
-        with np.errstate(over="ignore", invalid="ignore"):
-            point = project(region, spread * random.standard_normal(problem.dimension))
-        if point is not None and (np.abs(point).max() < _FAR or _strictly_inside(region, point)):
+    for attempt in range(_STARTS if not region.has_finite_box else _STARTS // 8):
+        start = problem.middle + problem.spread * 2.0 ** (attempt // 8) * random.standard_normal(
+            problem.dimension
+        ) * bool(attempt)
+        if region.has_finite_box and attempt % 2:
+            start = random.uniform(region.lower, region.upper)
+        if (point := project(region, start)) is not None and np.abs(point).max() < _FAR:
             best.offer(point, problem.value(point))
             found += 1
-        if found == _ENOUGH_POINTS or (budget.spent and attempt >= _ENOUGH_POINTS):
+        if found == _ENOUGH_POINTS or budget.spent:
             break
     return best
-
-
-def _strictly_inside(region: Region, point: Floats) -> bool:
-    """Far out, terms are so large that the allowance for rounding could hide an empty region."""
-    return all(c.equality or c.polynomial(point) >= 0 for c in region.constraints)

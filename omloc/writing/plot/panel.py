@@ -7,6 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.colors import to_rgb
 
 from omloc.model.arrays import Floats
+from omloc.model.expressions.tape import Tape
 from omloc.model.problem import Problem
 from omloc.model.result import Position
 from omloc.writing.answer import Answer
@@ -126,7 +127,7 @@ def draw_region(panel: Axes, problem: Problem, view: View) -> None:
         panel.contourf(*ticks, outside, levels=[0.5, 1.5], colors=[GREY], alpha=0.3, zorder=1)
         panel.fill([], [], color=GREY, alpha=0.3, linewidth=0, label="outside the region")
     for constraint in problem.region.constraints:
-        values = constraint.polynomial(positions) if constraint.equality else np.zeros(1)
+        values = Tape([constraint.expression])(positions)[..., 0] if constraint.equality else np.zeros(1)
         if values.min() < 0 < values.max():
             panel.contour(*ticks, values, levels=[0], colors=[INK], linewidths=1.2, zorder=2)
             panel.plot([], [], color=INK, linewidth=1.2, label="equality constraint")

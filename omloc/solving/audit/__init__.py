@@ -1,0 +1,1 @@
+"""Checking an answer against the problem as the user wrote it, with none of the engines' arithmetic."""
