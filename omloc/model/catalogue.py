@@ -1,23 +1,16 @@
-"""The named problems: the options that each takes, and the objective that it stands for."""
+"""From demand points and settings to a problem."""
 
 import re
-from collections.abc import Callable
-from dataclasses import dataclass
+from pkgutil import resolve_name
 from typing import Any
 
 import numpy as np
 
-from omloc.model.choices import ORDERED_PROBLEMS
 from omloc.model.demand import MOST_DIMENSIONS, Demand
 from omloc.model.errors import InputError
+from omloc.model.named_problems import PROBLEMS
 from omloc.model.numbers import items
-from omloc.model.objectives import ordered_median
-from omloc.model.objectives.formulas import from_formulas
-from omloc.model.objectives.huff import huff
-from omloc.model.objectives.objective import Built, Parameters
-from omloc.model.objectives.obnoxious import Obnoxious
-from omloc.model.objectives.ordered_median import runs
-from omloc.model.objectives.variance import Variance
+from omloc.model.objectives.objective import Parameters
 from omloc.model.problem import Problem, unit_weights
 from omloc.model.regions.from_options import build_region, entries
 from omloc.model.settings import Settings
@@ -26,31 +19,7 @@ from omloc.model.spaces.norms import Norm
 from omloc.model.spaces.space import Space
 
 SPACES = {space.metric: space for space in (Space, Globe)}
-
-
-@dataclass(frozen=True)
-class _Entry:
-    build: Callable[[Settings, int, int], Built]
-    needs: tuple[str, ...] = ()
-    takes: tuple[str, ...] = ()
-
-
-_CATALOGUE = {
-    "weber": _Entry(lambda settings, n, d: runs([1], [n])),
-    "center": _Entry(lambda settings, n, d: runs([1, 0], [1, n - 1])),
-    "kcentrum": _Entry(ordered_median.kcentrum, needs=("k",)),
-    "trimmed": _Entry(ordered_median.trimmed, takes=("k1", "k2")),
-    "range": _Entry(ordered_median.distance_range),
-    "centdian": _Entry(ordered_median.centdian, needs=("alpha",)),
-    "ordered": _Entry(ordered_median.ordered, needs=("lambda_",)),
-    "envy": _Entry(lambda settings, n, d: runs(n + 1 - 2 * np.arange(1, n + 1))),
-    "variance": _Entry(lambda settings, n, d: (Variance(), {})),
-    "obnoxious": _Entry(lambda settings, n, d: (Obnoxious(), {})),
-    "huff": _Entry(huff, takes=("attraction", "decay")),
-    "rational": _Entry(from_formulas, needs=("function",), takes=("lambda_",)),
-    "general": _Entry(from_formulas, needs=("function",), takes=("lambda_", "dimension")),
-}
-PROBLEM_OPTIONS = {name: entry.needs + entry.takes for name, entry in _CATALOGUE.items()}
+PROBLEM_OPTIONS = {name: entry.needs + entry.takes for name, entry in PROBLEMS.items()}
 """The Settings fields that belong to each problem."""
 
 
@@ -78,7 +47,8 @@ def build_problem(demand: Demand | None, settings: Settings) -> tuple[Problem, P
     space = SPACES[metric](Norm() if settings.norm is None else Norm.parse(settings.norm))
     if metric == Globe.metric:
         _check_sphere(name, points, space.norm)
-    objective, parameters = _CATALOGUE[name].build(settings, n, d)
+    build = resolve_name(f"omloc.model.objectives.{PROBLEMS[name].builder}")
+    objective, parameters = build(settings, n, d)
     weights = unit_weights(n) if demand is None or demand.weights is None else demand.weights
     if weights.strides == (0,) and (weights[:1] != 1).any():
         weights = weights.copy()  # Only ones may be stored without memory: see Problem.weighted.
@@ -91,7 +61,7 @@ def _check_options(name: str, settings: Settings) -> None:
         if given and option not in PROBLEM_OPTIONS[name]:
             owners = " or ".join(other for other, options in PROBLEM_OPTIONS.items() if option in options)
             raise InputError(f"problem {name} does not take {shown}; it belongs to problem {owners}")
-    for option in _CATALOGUE[name].needs:
+    for option in PROBLEMS[name].needs:
         if getattr(settings, option) is None:
             raise InputError(f"problem {name} needs {option.rstrip('_')}")
 
@@ -113,7 +83,7 @@ def _dimension(settings: Settings) -> int:
 
 
 def _check_sphere(name: str, points: Any, norm: Norm) -> None:
-    if name not in ORDERED_PROBLEMS:
+    if not PROBLEMS[name].on_globe:
         raise InputError(
             f"problem {name} is not solved on the sphere; project the points, or use metric planar"
         )

@@ -7,8 +7,9 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any, Self, SupportsFloat
 
-from omloc.model.choices import FORMULATIONS, METHODS, METRICS, PROBLEMS, RELAXATION_OPTIONS, SOLVERS
+from omloc.model.choices import FORMULATIONS, METHODS, METRICS, RELAXATION_OPTIONS, SOLVERS
 from omloc.model.errors import InputError
+from omloc.model.named_problems import PROBLEMS
 from omloc.model.numbers import positive, truth, whole
 from omloc.model.option import canonical, declared, option
 from omloc.model.synonyms import known_problem
@@ -62,7 +63,10 @@ class Settings(Limits):
     """None means "not given". Options that depend on the points are checked when the problem is built."""
 
     problem: str | None = _problem(
-        "NAME", "One of those below. Default: weber.", known_problem, choices=PROBLEMS
+        "NAME",
+        "One of those below. Default: weber.",
+        known_problem,
+        choices={name: entry.help for name, entry in PROBLEMS.items()},
     )
     k: Number | None = _problem(
         "COUNT", "kcentrum: how many of the farthest points count: 7, 0.5n or 50%.", ranged=True

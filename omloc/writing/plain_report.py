@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
-from omloc.model.choices import PROBLEMS
 from omloc.model.demand import Columns
+from omloc.model.named_problems import PROBLEMS
 from omloc.model.result import (
     SKIPPED,
     Box,
@@ -20,22 +20,6 @@ from omloc.writing.wording import amount, coordinate, counted, duration, safe_bo
 
 _MOST_LISTED = 12
 _LONGEST_CONSTRAINT = 180
-_MEANINGS = {
-    "weber": "sum of the {distances}",
-    "center": "largest of the {distances}",
-    "kcentrum": "sum of the {k:,} largest {distances}",
-    "trimmed": "sum of the {distances}, without the {k1:,} largest and the {k2:,} smallest",
-    "range": "largest minus smallest of the {distances}",
-    "centdian": "largest of the {distances}, plus {alpha:g} times the others",
-    "ordered": "lambda times the {distances}, largest first",
-    "envy": "sum of the differences between all pairs of {distances}",
-    "variance": "{weighted}sum of squared deviations from the mean distance",
-    "centroid": "{weighted}sum of the squared distances",
-    "obnoxious": "sum of weight over squared distance",
-    "huff": "captured demand, maximised",
-    "rational": "of the given functions",
-    "general": "ordered median of the given functions",
-}
 _RADII = {"radius": "Radius", "inner_radius": "Inner radius", "outer_radius": "Outer radius"}
 Rows = list[tuple[str, str]]
 
@@ -131,7 +115,7 @@ def title(answer: Answer, n: int) -> str:
 
 def meaning(answer: Answer) -> str:
     weighted = "weighted " if answer.weighted else ""
-    template = _MEANINGS.get(answer.result.problem) or PROBLEMS[answer.result.problem]
+    template = PROBLEMS[answer.result.problem].meaning
     return template.format(**answer.result.parameters, weighted=weighted, distances=f"{weighted}distances")
 
 

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from omloc.model.choices import PROBLEMS
+from omloc.model.named_problems import PROBLEMS
 from tests.released.compare import assert_same_answer
 from tests.released.observe import is_unedited, pinned
 

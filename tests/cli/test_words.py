@@ -6,13 +6,13 @@ from pathlib import Path
 import pytest
 
 from omloc.cli import groups, request
-from omloc.model.choices import PROBLEMS
+from omloc.model.named_problems import PROBLEMS
 
 
 @pytest.mark.parametrize("command", ["solve", "evaluate", "relax"])
 def test_the_help_gives_each_problem_one_line(omloc, command):
     lines = [line.split(None, 1) for line in omloc(f"{command} --help").stdout.splitlines()]
-    assert [name for name, text in PROBLEMS.items() if [name, text] not in lines] == []
+    assert [name for name, entry in PROBLEMS.items() if [name, entry.help] not in lines] == []
 
 
 @pytest.mark.parametrize(
@@ -21,6 +21,7 @@ def test_the_help_gives_each_problem_one_line(omloc, command):
         ("median 1-median p-median Minisum geometric_median webber", "did you mean 'weber'?"),
         ("minimax min-max minimaxx centre pcenter", "did you mean 'center'?"),
         ("roundness minimum-zone sphericity", "did you mean 'range'?"),
+        ("gravity gravity-model", "'huff'"),
         ("k-centrum k_centrum", "did you mean 'kcentrum'?"),
         ("least-squares", "did you mean 'variance'?"),
         ("maximin max-min", "'ordered' with lambda 0,...,0,-1"),

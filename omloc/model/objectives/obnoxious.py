@@ -4,7 +4,8 @@ import numpy as np
 
 from omloc.model.arrays import Floats
 from omloc.model.frame import Frame
-from omloc.model.objectives.objective import Lines, Objective, PointSum
+from omloc.model.objectives.objective import Built, Lines, Objective, PointSum
+from omloc.model.settings import Settings
 
 
 class Obnoxious(PointSum):
@@ -28,3 +29,7 @@ class Obnoxious(PointSum):
 
     def inward(self, frame: Frame) -> tuple[Objective, float]:
         return self, frame.length**-2
+
+
+def obnoxious(settings: Settings, n: int, d: int) -> Built:
+    return Obnoxious(), {}

@@ -77,6 +77,18 @@ def runs(values: Any, lengths: Any = 1, **parameters: Any) -> Built:
     return OrderedMedian(Lambda.from_runs(values, lengths)), parameters
 
 
+def weber(settings: Settings, n: int, d: int) -> Built:
+    return runs([1], [n])
+
+
+def center(settings: Settings, n: int, d: int) -> Built:
+    return runs([1, 0], [1, n - 1])
+
+
+def envy(settings: Settings, n: int, d: int) -> Built:
+    return runs(n + 1 - 2 * np.arange(1, n + 1))
+
+
 def kcentrum(settings: Settings, n: int, d: int) -> Built:
     k = count(settings.k, n, "k")
     if not 1 <= k <= n:

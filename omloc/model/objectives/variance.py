@@ -4,7 +4,8 @@ import numpy as np
 
 from omloc.model.arrays import Floats
 from omloc.model.frame import Frame
-from omloc.model.objectives.objective import Objective, PointSum
+from omloc.model.objectives.objective import Built, Objective, PointSum
+from omloc.model.settings import Settings
 
 
 class Variance(PointSum):
@@ -28,3 +29,7 @@ class Variance(PointSum):
 
 def _deviations(distances: Floats, weights: Floats) -> Floats:
     return distances - (distances * weights).sum(axis=-1, keepdims=True) / weights.sum()
+
+
+def variance(settings: Settings, n: int, d: int) -> Built:
+    return Variance(), {}

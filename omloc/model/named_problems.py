@@ -1,0 +1,110 @@
+"""Every problem that has a name. Free of heavy imports, so that the help can use it."""
+
+from typing import NamedTuple
+
+
+class Named(NamedTuple):
+    builder: str  # A function (settings, n, d) -> Built in omloc.model.objectives, as module:name.
+    help: str
+    meaning: str  # Of the objective, in a report. It may name {distances}, {weighted} and the parameters.
+    words: str = ""  # What else users call it, without hyphens. Problems may share a word.
+    needs: tuple[str, ...] = ()  # Fields of Settings, like `takes`.
+    takes: tuple[str, ...] = ()
+    on_globe: bool = False
+
+
+PROBLEMS = {
+    "weber": Named(
+        "ordered_median:weber",
+        "least sum of distances (median, minisum)",
+        "sum of the {distances}",
+        "median minisum minsum sum total mean average fermat fermatweber geometricmedian spatialmedian",
+        on_globe=True,
+    ),
+    "center": Named(
+        "ordered_median:center",
+        "least largest distance (minimax, enclosing circle)",
+        "largest of the {distances}",
+        "centre minimax minmax max chebyshev enclosing enclosingcircle enclosingball circumscribed mcc",
+        on_globe=True,
+    ),
+    "kcentrum": Named(
+        "ordered_median:kcentrum",
+        "least sum of the k largest distances",
+        "sum of the {k:,} largest {distances}",
+        "ksum klargest topk cvar",
+        needs=("k",),
+        on_globe=True,
+    ),
+    "trimmed": Named(
+        "ordered_median:trimmed",
+        "least sum without the k1 largest and k2 smallest distances",
+        "sum of the {distances}, without the {k1:,} largest and the {k2:,} smallest",
+        "trimmedmean robust",
+        takes=("k1", "k2"),
+        on_globe=True,
+    ),
+    "range": Named(
+        "ordered_median:distance_range",
+        "least largest minus smallest distance (roundness)",
+        "largest minus smallest of the {distances}",
+        "roundness circularity sphericity annulus minimumzone minzone zone mzc",
+        on_globe=True,
+    ),
+    "centdian": Named(
+        "ordered_median:centdian",
+        "least largest distance plus alpha times the others",
+        "largest of the {distances}, plus {alpha:g} times the others",
+        "centerdian medicenter",
+        needs=("alpha",),
+        on_globe=True,
+    ),
+    "ordered": Named(
+        "ordered_median:ordered",
+        "least sum of lambda times the distances, largest first",
+        "lambda times the {distances}, largest first",
+        "orderedmedian owa lambda",
+        needs=("lambda_",),
+        on_globe=True,
+    ),
+    "envy": Named(
+        "ordered_median:envy",
+        "least sum of differences between distances (Gini)",
+        "sum of the differences between all pairs of {distances}",
+        "gini equity fairness",
+        on_globe=True,
+    ),
+    "variance": Named(
+        "variance:variance",
+        "least variance of the distances (least-squares circle)",
+        "{weighted}sum of squared deviations from the mean distance",
+        "leastsquares circlefit spherefit bestfit lsc",
+    ),
+    "obnoxious": Named(
+        "obnoxious:obnoxious",
+        "least sum of weight over squared distance",
+        "sum of weight over squared distance",
+        "undesirable noxious nuisance",
+    ),
+    "huff": Named(
+        "huff:huff",
+        "most demand captured from rivals (gravity model)",
+        "captured demand, maximised",
+        "competitive marketshare retail gravity gravitymodel",
+        takes=("attraction", "decay"),
+    ),
+    "rational": Named(
+        "formulas:from_formulas",
+        "least value of your own functions of the distances",
+        "of the given functions",
+        needs=("function",),
+        takes=("lambda_",),
+    ),
+    "general": Named(
+        "formulas:from_formulas",
+        "least ordered median of your own functions, without points",
+        "ordered median of the given functions",
+        needs=("function",),
+        takes=("lambda_", "dimension"),
+    ),
+}
