@@ -115,6 +115,8 @@ def _solve_promptly(name: str, program: BlockProgram, gap: float, budget: Budget
     except TimeoutError:
         return Solution(Stop.LIMIT, seconds=time.perf_counter() - called)
     except ChildProcessError as error:
+        if budget.spent:  # Ctrl-C ends a child that is still starting.
+            return Solution(Stop.LIMIT, seconds=time.perf_counter() - called)
         return Solution(Stop.FAILED, seconds=time.perf_counter() - called, reason=str(error))
 
 

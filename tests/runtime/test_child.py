@@ -34,3 +34,15 @@ def test_a_solvers_traceback_does_not_reach_standard_error(monkeypatch, capfd):
     notes = []
     assert backends.solve_with(["clarabel"], None, 1e-8, Budget(), notes.append)[1].stop == "failed"
     assert capfd.readouterr().err == "" and "No module named 'no_such_solver'" in notes[0]
+
+
+def test_a_child_that_ctrl_c_ends_as_it_starts_is_no_failure(monkeypatch):
+    def ended(*_):
+        raise ChildProcessError("KeyboardInterrupt")
+
+    monkeypatch.setattr(backends, "_dense_entries", lambda _: 10**9)
+    monkeypatch.setattr(backends, "_in_child", ended)
+    assert (
+        backends.solve_with(["clarabel"], None, 1e-8, Budget(interrupted=True), pytest.fail)[1].stop
+        == "limit"
+    )
