@@ -7,7 +7,7 @@ from statistics import fmean
 
 from omloc.batch.folder import Batch
 from omloc.batch.stored import PENDING, Failure, Record, Series, status_of
-from omloc.model.result import Result, Status
+from omloc.model.result import RelaxationReport, Result, Status
 
 SHORTFALLS = (str(Status.LIMIT), *map(str, Failure), PENDING)
 """The statuses of jobs that are not done."""
@@ -58,10 +58,15 @@ def summarise(batch: Batch) -> list[Table]:
 
 def relaxation_gap(result: Result) -> float | None:
     """How far the relaxation's own bound is from the objective: relative, or absolute where that is zero."""
-    if result.relaxation is None or result.relaxation.bound is None or result.objective is None:
+    report = result.relaxation and (result.relaxation.tree or result.relaxation)
+    if report is None or report.bound is None or result.objective is None:
         return None
-    distance = (result.objective - result.relaxation.bound) * (-1 if result.maximised else 1)
+    distance = (result.objective - report.bound) * (-1 if result.maximised else 1)
     return max(distance, 0.0) / (abs(result.objective) or 1.0)
+
+
+def _seconds(report: RelaxationReport) -> float | None:
+    return report.seconds if report.tree is None else (report.seconds or 0.0) + report.tree.seconds
 
 
 def _row(n: int, records: list[Record | None]) -> Row:
@@ -74,7 +79,7 @@ def _row(n: int, records: list[Record | None]) -> Row:
         cols=_over(fmean, (relaxation.cols for relaxation in relaxations)),
         rows=_over(fmean, (relaxation.rows for relaxation in relaxations)),
         nonzero_percent=_over(fmean, (relaxation.nonzero_percent for relaxation in relaxations)),
-        relaxation_seconds=_over(fmean, (relaxation.seconds for relaxation in relaxations)),
+        relaxation_seconds=_over(fmean, map(_seconds, relaxations)),
         worst_gap=_over(max, (result.gap for result in results)),
         worst_relaxation_gap=_over(max, map(relaxation_gap, results)),
         jobs=len(records),

@@ -3,12 +3,14 @@
 import math
 import os
 import signal
+import sys
 import threading
 import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import Any
 
 from omloc.model.control_groups import core_quota
@@ -100,7 +102,13 @@ class Budget:
         if self.threads >= _visible_cores():  # BLAS knows nothing of a quota.
             yield
             return
-        from threadpoolctl import threadpool_limits
-
-        with threadpool_limits(self.threads):
+        with _thread_pools(len(sys.modules)).limit(limits=self.threads):
             yield
+
+
+@lru_cache(maxsize=1)
+def _thread_pools(modules: int) -> Any:
+    """Finding them takes as long as a small solve, and new ones come only with new `modules`."""
+    from threadpoolctl import ThreadpoolController
+
+    return ThreadpoolController()

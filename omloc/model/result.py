@@ -38,6 +38,15 @@ class RegionKind(StrEnum):
 
 
 @dataclass(frozen=True)
+class TreeReport:
+    """The split relaxation's figures. Its `bound` rests on relaxations alone."""
+
+    boxes: int
+    bound: float | None
+    seconds: float
+
+
+@dataclass(frozen=True)
 class RelaxationReport:
     """The relaxation's own figures. From `solver` on they are None where it was built and not solved."""
 
@@ -61,6 +70,8 @@ class RelaxationReport:
     rank: int | None = None
     relative_error: float | None = None
     """Like `eps_obj`, but in the unit of the gap."""
+    tree: TreeReport | None = None
+    """Where the region was split. The other fields are those of the whole region."""
 
     def to_dict(self) -> dict[str, Any]:
         return plain(asdict(self))
@@ -138,6 +149,8 @@ class Result:
                 part = known_fields(kind, data[name])
                 if "blocks" in part:
                     part["blocks"] = {int(size): number for size, number in part["blocks"].items()}
+                if part.get("tree") is not None:
+                    part["tree"] = TreeReport(**known_fields(TreeReport, part["tree"]))
                 values[name] = kind(**part)
         return cls(**values)
 

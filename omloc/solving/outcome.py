@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from omloc.model.arrays import Floats
+from omloc.model.result import TreeReport
 from omloc.search.finding import Finding
 
 if TYPE_CHECKING:
@@ -27,6 +28,7 @@ class Outcome:
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
     lower_bounds: tuple[float, ...] = ()
+    tree: TreeReport | None = None
 
     @property
     def bounds(self) -> tuple[float, ...]:
@@ -44,6 +46,7 @@ class Outcome:
             finding=later.finding or self.finding,
             search_seconds=self.search_seconds + later.search_seconds,
             solved=max(relaxations, key=lambda solved: solved.bound, default=None),
+            tree=later.tree or self.tree,
             notes=self.notes + later.notes,
             warnings=self.warnings + later.warnings,
         )

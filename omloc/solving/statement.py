@@ -108,11 +108,13 @@ def _relaxation(task: Prepared, known: Outcome, solved: "Solved", verdict: Verdi
     if (
         value is not None
         and optimum is not None
-        and known.finding
+        and (known.finding or known.tree)
         and task.is_closed(known.value, known.bound)
     ):
         error, unit = abs(value - optimum), abs(frame.value) * problem.gap_unit(known.value)
         report = replace(report, eps_obj=error / max(1.0, optimum), relative_error=error / unit)
+    if (tree := known.tree) is not None and tree.bound is not None:
+        report = replace(report, tree=replace(tree, bound=_value(frame, verdict.admitted(tree.bound))))
     if (extraction := solved.extraction) is not None:
         values = np.nan_to_num([problem.value(point) for point in extraction.points], nan=np.inf)
         location = tuple(task.position(extraction.points[values.argmin()]).tolist())
