@@ -132,7 +132,9 @@ def _table(header: list[str] | None, columns: list[np.ndarray]) -> Table:
         return i + 1, [_cell(column[i]) for column in columns]
 
     def bulk(numeric: Sequence[int], textual: Sequence[int]) -> tuple[Floats, list[list[str]]] | None:
-        if any(columns[j].dtype.kind == "O" for j in numeric) or is_labelled_total(row(len(columns[0]) - 1)):
+        if any(columns[j].dtype.kind == "O" for j in numeric) or is_labelled_total(
+            row(len(columns[0]) - 1)[1]
+        ):
             return None
         texts = [[x if type(x) is str else cell_text(_cell(x)) for x in columns[j].tolist()] for j in textual]
         return np.column_stack([columns[j] for j in numeric]).astype(float, copy=False), texts

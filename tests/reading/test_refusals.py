@@ -28,6 +28,7 @@ BAD_ROWS = {
     "weights": ("x,y,w\n1,2,1\n5,5,\n3,4,1\n6,6,-2\n", "2 of 4 rows"),
     "ragged": ("x,y\n1,2\n7\n7,8,9\n3,4\n", "2 of 4 rows"),
     "pairs": ('name,location\nA,"2.25, 1.25"\nB,not found\nC,"4.25, 3.25"\n', "1 of 3 rows"),
+    "first of the pairs": ('n,gps,w\nA,"9.25, 9.5",\nB,"2.25, 1.25",1\nC,"4.25, 3.25",1\n', "1 of 3 rows"),
     "units": ("x,y,w\n1,2,5 kg\n9,9,2 t\n3,4,5 kg\n", "1 of 3 rows"),
     "prefixed": ("X1 Y2\nX5\nX3 Y4\n", "1 of 3 rows"),
     "null geometry": (features(point(1, 2), None, point(3, 4)), "1 of 3 features"),
@@ -45,6 +46,11 @@ def test_bad_rows_are_counted_and_can_be_skipped(run, solved, advice, form):
     result = solved(content, "--skip-bad-rows --problem center")
     assert result["n"] == 2 and result["location"] == pytest.approx([2, 3], abs=0.26)
     assert f"Left out {count}" in result["warnings"][0]
+
+
+@pytest.mark.parametrize("content", ["1,200,\n4,500,600\n", "x,y,\n1,5,2,\n3,5,4,\n", "x y\n1 2\n3 E4\n"])
+def test_a_damaged_row_is_not_taken_for_another_form(refusal, content):
+    assert "line" in refusal(content)
 
 
 def test_skipping_keeps_names_groups_and_lists_with_their_rows(solved):
@@ -81,6 +87,7 @@ def test_skipping_is_not_offered_where_nothing_would_be_left(refusal, content):
         (",Nominal,,Actual,\nPoint,X,Y,X,Y\n1,1,2,3,4\n", '--coords "X (Actual),Y (Actual)"'),
         ("Point,X,,Y,\n,nom,act,nom,act\n1,1,2,3,4\n", '--coords "X (act),Y (act)"'),
         ("from,to\nPOINT (1 2),POINT (3 4)\n", "could be"),
+        ("x,y,w\n1,2,\n3,4,\n", "'w' is empty"),
         ("x1,x2,x4\n1,2,3\n", "not all of"),
         ("x;y\n1,234;2\n", "grouped thousands"),
         ("5\n1 2\n3 4\n", "states 5 points, but 2 follow"),

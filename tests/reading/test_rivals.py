@@ -90,6 +90,8 @@ def test_a_flag_for_the_chosen_reading_silences_the_warning(read, form, options)
         ("lat,lon\n" + "40.25,-3.125\n41.5,2.25\n" * 4000 + "0,0\n", {}, "0, 0 in line 8002"),
         ("Angle (deg),Radius (mm)\n0,5\n90,5.1\n", {}, "polar coordinates"),
         ("x y\n1.5 2.5 3 4\n2.5 1.5 5 6\n", {}, "too short for a header"),
+        (CLEAN.replace("5200", "5.200"), {}, "if it groups thousands"),
+        ("area x y\n1 7 2.5 3\n2 7 1.5 4\n3 8 1 1\n", {}, "taken as row numbers"),
         ("r,theta\n5,0\n5.1,90\n", {}, "polar coordinates"),
         ("x (mm),y (cm)\n1,2\n", {}, "in mm and cm"),
         ("lat,NS,lon,EW\n40.5,N,3.7,W\n41.5,N,2.1,E\n", {}, "'lon' is marked W"),

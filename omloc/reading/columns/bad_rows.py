@@ -40,7 +40,9 @@ class BadRows:
         count, cause = len(self.lines), self.first.cause
         share = f"{count:,} of {rows:,} {'features' if origin.unit == 'feature' else 'rows'}"
         if count == rows or not (skip or self.first.alone):
-            raise origin.error(self.lines[0], cause + ("; no row is usable" if count == rows > 1 else ""))
+            raise origin.error(
+                self.lines[0], cause + "; no row is usable" * (count == rows > 1 and self.first.alone)
+            )
         where = f" ({origin.listed(self.lines)})" if count > 1 else ""
         if not skip:
             raise origin.error(self.lines[0], f"{cause}. {share} cannot be used{where}{SKIPPING}")
@@ -65,6 +67,8 @@ def cell_fault(roles: Roles, column: Column, row: Row, value: float, mark: str) 
     """Why `value`, read from this column of `row` with the decimal `mark`, is outside its limits."""
     cell, (read,) = row[1][column.index], column.read([row])
     shown = f"{quoted(cell_text(cell))} in {title(column)}"
+    if column is roles.weight and not column.filled:
+        return Fault(f"the weight {title(column)} is empty; for equal weights, give --weight none", False)
     if is_blank(cell):
         flaw = column.table.flaws.get(row[0]) if column in roles.coordinates else None
         return Fault(flaw or f"{title(column)} is empty")

@@ -112,7 +112,7 @@ class _Reader:
         for rows, last in self._chunks():
             if last and free_form:
                 rows = table_end.without_footer(rows, origin)
-            labelled = last and free_form and len(rows) > 1 and table_end.is_labelled_total(rows[-1])
+            labelled = last and free_form and len(rows) > 1 and table_end.is_labelled_total(rows[-1][1])
             self._add(rows[:-1] if labelled else rows)
             if labelled and self._sums_up(rows[-1]):
                 origin.note("skipped a row of totals", rows[-1][0])

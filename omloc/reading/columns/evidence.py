@@ -10,11 +10,12 @@ from functools import cached_property
 import numpy as np
 
 from omloc.model.arrays import Floats
-from omloc.reading.columns import axis_names, column_names
+from omloc.reading.columns import column_names
 from omloc.reading.tables.compound_cells import as_angle, holds_numbers, split_point, split_unit
 from omloc.reading.tables.numerals import POINT, Cell, is_blank, is_gap, is_number, numbers, proven_mark
 from omloc.reading.tables.sample_line import is_comment
 from omloc.reading.tables.table import Row, Table
+from omloc.reading.tables.table_end import is_labelled_total
 
 _TYPED_ROWS = 40
 
@@ -51,8 +52,10 @@ class Column:
 
     @cached_property
     def cells(self) -> list[Cell]:
-        """As they stand in the sample."""
-        return [cells[self.index] for _, cells in self.table.sample if self.index < len(cells)]
+        """As they stand in the sample, without a row of totals."""
+        rows = self.table.sample
+        rows = rows[:-1] if len(rows) > 2 and is_labelled_total(rows[-1][1][:3]) else rows
+        return [cells[self.index] for _, cells in rows if self.index < len(cells)]
 
     @cached_property
     def filled(self) -> list[Cell]:
@@ -77,8 +80,8 @@ class Column:
             return ()
         if self._all_numbers:
             bracketed = all(str(cell).strip().startswith("(") for cell in self.filled)
-            plural = re.search("coord(inate)?s|koordinaten|xy", self.heading, re.IGNORECASE)
-            if not (bracketed or (plural and axis_names.names_a_place(self.heading))):
+            plural = re.search(r"\b(coord(inate)?s|koordinaten|xy)$", self.heading, re.IGNORECASE)
+            if not (bracketed or plural) or not all(map(split_point, self.filled)):
                 return ()
         sizes = [len(split_point(cell) or ()) for cell in self.filled]
         if not self._mostly(size > 0 for size in sizes):
@@ -89,7 +92,9 @@ class Column:
     @cached_property
     def has_hemispheres(self) -> bool:
         """Cells such as 3.7W, which lack the degree sign."""
-        return self.part is None and not self._all_numbers and self._mostly(map(as_angle, self.filled))
+        if self.part is not None or self._all_numbers:
+            return False
+        return 2 * sum(as_angle(cell) is not None for cell in self.filled) > len(self.filled)
 
     @cached_property
     def shared_unit(self) -> str:
@@ -148,7 +153,7 @@ class Column:
 
     def within(self, limit: float) -> bool:
         """Whether nearly all numbers lie within ±limit. The odd one out is then reported with its line."""
-        return len(self.finite) > 0 and bool(np.mean(np.abs(self.finite) <= limit) >= 0.9)
+        return len(self.finite) > 0 and bool(np.mean(np.abs(self.finite) <= limit) >= 0.8)
 
     @property
     def has_fractions(self) -> bool:

@@ -7,12 +7,14 @@ that settles the matter either way silences it.
 import re
 from collections.abc import Callable
 
+from omloc.model.errors import quoted
 from omloc.reading.columns import axis_names, column_names
 from omloc.reading.columns.degrees import degrees_in
 from omloc.reading.columns.evidence import Column, flag, globe_flag, headings
 from omloc.reading.columns.likelier import amounts, likelier, listed
 from omloc.reading.columns.roles import Roles, vector_of
 from omloc.reading.read_options import ReadOptions
+from omloc.reading.tables.numerals import POINT
 from omloc.reading.tables.sample_line import cell_text
 
 _Doubt = Callable[[Roles, ReadOptions], str | None]
@@ -42,6 +44,22 @@ def _doubtful_w(roles: Roles, options: ReadOptions) -> str | None:
     if any(column.heading.lower() == "h" for column in roles.unused):
         return f"{listed([weight])} is the weight; if it is a width, give --weight none"
     return None
+
+
+def _grouped_thousands(roles: Roles, options: ReadOptions) -> str | None:
+    """5.200 among the weights 300 and 900."""
+    if (
+        not roles.weight
+        or options.decimal
+        or roles.weight.mark
+        or any(c.mark != POINT for c in roles.coordinates)
+    ):
+        return None
+    texts = [cell for cell in roles.weight.cells if isinstance(cell, str)]
+    dotted = [text.strip() for text in texts if POINT in text]
+    if not dotted or not any(text.isdigit() and len(text) == 3 for text in map(str.strip, texts)):
+        return None
+    return f"the weight {quoted(dotted[0])} is read with a decimal point; if it groups thousands, remove it"
 
 
 def _other_coordinates(roles: Roles, options: ReadOptions) -> str | None:
@@ -150,5 +168,6 @@ _DOUBTS: tuple[_Doubt, ...] = (
     _mixed_units,
     _unused_weight,
     _doubtful_w,
+    _grouped_thousands,
     _merged_groups,
 )

@@ -42,7 +42,7 @@ def read_lines(lines: Iterable[str], origin: Origin, options: ReadOptions, file:
         delimiter, head, skipped = delimiter or hint[1], head[1:], skipped + 1
     delimiter = delimiter or _sniffed(head, options.decimal)
     rows = _rows(chain(head, stream), delimiter, skipped, origin)
-    table = find_table(rows, origin, options, _writer(head, delimiter))
+    table = find_table(rows, origin, options, _writer(head))
     # Spreadsheets separate with semicolons exactly where the comma is the decimal mark.
     table = replace(table, usual_mark=None if delimiter == ";" else POINT)
     if file is None or file.size < _BULK_BYTES:
@@ -59,10 +59,12 @@ def read_lines(lines: Iterable[str], origin: Origin, options: ReadOptions, file:
     return replace(table, bulk=bulk, size=file.size)
 
 
-def _writer(head: list[str], delimiter: str) -> Writer:
-    quoted = len(head) > 1 and head[0].startswith('"') and head[1].startswith('"')
-    numbered = quoted and re.match(r'"\d+"[^"]', head[1]) and not re.search(r'"-?\d*\.\d+"', head[1])
-    return Writer.R if numbered or (quoted and delimiter == SPACES) else Writer.UNKNOWN
+def _writer(head: list[str]) -> Writer:
+    """R quotes names and row names, and leaves numbers bare."""
+    if len(head) < 2 or not all(line.startswith('"') for line in head[:2]):
+        return Writer.UNKNOWN
+    bare = re.sub(r'"[^"]*"', "", head[1][:4000])
+    return Writer.R if re.search(r"\d", bare) else Writer.UNKNOWN
 
 
 def _split(lines: Iterable[str], delimiter: str, strict: bool) -> Iterator[list[str]]:
@@ -122,12 +124,15 @@ def _sniffed(head: list[str], decimal: str | None) -> str:
 
 def _digits_in_numbers(rows: list[list[str]], delimiter: str) -> int:
     def counts(cell: str, row: list[str]) -> bool:
-        if is_number(cell) or delimiter == SPACES or len(row) == 1 and delimiter != ",":
+        if is_number(cell) or delimiter == SPACES:
             return is_number(cell)
-        # Numbers with only a space between them are two cells, unless the row also has a name.
-        spaced = all(map(is_number, cell.split()))
-        named = delimiter != "\t" and any(other.strip()[:1].isalpha() for other in row)
-        return holds_numbers(cell) and (named or not spaced)
+        if not holds_numbers(cell) or (delimiter == "," and ";" in cell and not is_wkt(cell)):
+            return False
+        if not all(map(is_number, cell.split())):
+            return True
+        # Two numbers with a space between them are two cells, or the halves of two with decimal commas.
+        named = any(other.strip()[:1].isalpha() for other in row)
+        return named and delimiter != "\t" and cell.count(POINT) > 1
 
     return sum(len(re.findall(r"\d", cell)) for row in rows for cell in row if counts(cell, row))
 

@@ -66,7 +66,7 @@ FORMATS = (
     ),
     Format("JSON", r'\A\s*(```\w*\s*|//.*\s*)?(\{|\[\s*[-\[\]{"0-9])', "structured", has_sheets=True),
     Format("TSPLIB", r"(?im)^[ \t]*(NODE_COORD|DISPLAY_DATA|EDGE_WEIGHT)_SECTION\b", "tsplib"),
-    Format("Solomon's layout", r"(?im)^[ \t]*CUST\w* +NO\.?[ \t]+XCOORD", "solomon", is_layout=True),
+    Format("Solomon's layout", r"(?im)^[^\S\n]*CUST\w*\s+NO\.?\s+XCOORD", "solomon", is_layout=True),
     Format("tuples", r"\A(\s*+(#|```).*\n)*+[^(\[{\"]{0,80}[(\[{]", "tuples", is_layout=True),
     Format("prefixed values", r"(?i)\b(x|lat[a-z]*) ?[=:]? ?[-+.]?\d", "prefixed", is_layout=True),
     Format("separated text", "", "delimited"),

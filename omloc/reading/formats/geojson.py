@@ -1,5 +1,6 @@
 """GeoJSON's Point and MultiPoint features."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
@@ -61,7 +62,7 @@ def table_of_features(data: Any, origin: Origin) -> Table:
 def _axes(crs: Any, positions: list[list[Any]], origin: Origin) -> tuple[str, ...]:
     """Before RFC 7946 a file could name its reference system, and GIS programs still do."""
     pairs = [p[:2] for p in positions[:SAMPLE_ROWS] if p and all(isinstance(value, float) for value in p[:2])]
-    fit_degrees = all(abs(x) <= 360 and abs(y) <= 90 for x, y in pairs)
+    fit_degrees = not any(360 < abs(x) < math.inf or 90 < abs(y) < math.inf for x, y in pairs)
     if crs is None or is_geographic(str(crs), fit_degrees):
         return "lon", "lat"
     origin.note("its crs is not known as longitude and latitude, so distances are planar, in its own unit")

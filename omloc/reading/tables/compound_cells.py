@@ -35,7 +35,7 @@ def as_angle(cell: Cell) -> str | None:
     """3.7W or "N 40 25 12" in the spelling with a degree sign, which is a number."""
     if not isinstance(cell, str) or len(cell) > _LONGEST:
         return None
-    found = _COMPASS.fullmatch(cell.strip().upper())
+    found = _COMPASS.fullmatch(cell.strip())
     if found is None or bool(found[1]) == bool(found[5]):
         return None
     return f"{found[2]}°{found[3] or 0}'{found[4] or 0}\"{found[1]}{found[5]}"
@@ -45,7 +45,7 @@ def split_point(cell: Cell) -> list[str] | None:
     """The two or three numbers of "POINT (4.4 51.2)", "51.2, 4.4", "[4.4, 51.2]" or "51.2N 4.4E"."""
     if not isinstance(cell, str) or len(cell) > _LONGEST:
         return None
-    text = cell.strip()
+    text = cell.replace("\0", "").strip()
     if found := _WKT_POINT.fullmatch(text):
         ways = [found[3].split()[: 2 if found[2].upper() == "M" else 3]]
     else:

@@ -23,6 +23,8 @@ def leading_count(lines: list[Line], width: int) -> tuple[Count | None, list[Lin
         heads.pop()
     numbers = [int(text) for line in heads for text in line.texts]
     counts = numbers[:2] if numbers[0] == width else numbers[:1]
+    if len(numbers) > 1 and max(counts) < 3:
+        return None, lines  # Too few to tell a count from a point that lacks a cell.
     count = Count(heads[-1].number, len(heads[-1].texts), tuple(counts))
     return count, lines[lines.index(heads[-1]) + 1 :]
 

@@ -5,7 +5,7 @@ from itertools import zip_longest
 
 from omloc.model.errors import quoted
 from omloc.reading.columns import axis_names, column_names
-from omloc.reading.tables.numerals import is_number
+from omloc.reading.tables.numerals import POINT, is_number, number
 from omloc.reading.tables.sample_line import Line, counts_up, is_comment
 from omloc.reading.tables.table import Origin
 
@@ -16,7 +16,7 @@ class Writer(Enum):
     SPREADSHEET = auto()
     """Every cell has its place, so no name can stand above the wrong column."""
     R = auto()
-    """Quoted names, with spaces between them or with quoted row numbers below."""
+    """Names and first cells in quotes, and numbers without."""
     UNKNOWN = auto()
 
 
@@ -76,6 +76,8 @@ def aligned(names: list[str], cell_count: int, data: list[Line], writer: Writer,
     if writer is Writer.SPREADSHEET:
         return _padded(names, usual)
     if cell_count > len(names):
+        if len(data[0].cells) > cell_count:
+            return names
         even = all(len(line.cells) == cell_count for line in data)
         return _padded(names, min(cell_count, filled[-1] if even else usual))
     firsts = [line.texts[0] for line in data]
@@ -87,6 +89,12 @@ def aligned(names: list[str], cell_count: int, data: list[Line], writer: Writer,
     shifted, straight = (_misfits(row, data) for row in (["", *names], names))
     row_names = len(set(firsts)) == len(firsts)
     if row_names and (shifted < straight or (shifted == straight and _lacks_first_name(names, writer))):
+        return ["", *names]
+    if row_names and numbered and shifted == straight and not column_names.names_points(names[0]):
+        origin.warn(
+            "the header has one name too few, so the first column is taken as row numbers; "
+            "if the last column is the one without a name, end the header with a separator"
+        )
         return ["", *names]
     if straight or not any(map(_has_role, names)):
         return names
@@ -107,12 +115,16 @@ def _has_role(name: str) -> bool:
 
 
 def _misfits(names: list[str], data: list[Line]) -> int:
-    """Names of coordinates and weights above text, and names of the points above fractions."""
+    """How many names stand above cells that they cannot mean."""
     count = 0
     for j, name in enumerate(names):
         rows = [line for line in data[:20] if j < len(line.texts)]
-        if _has_role(name):
+        values = [value for line in rows if (value := number(line.texts[j], POINT)) is not None]
+        if _has_role(name) or column_names.is_amount(name):
             count += 2 * sum(j in line.worded for line in rows) > len(rows)
+            longitude, latitude = axis_names.geographic_columns([name])
+            count += any(abs(value) > (90 if latitude else 360) for value in values if latitude or longitude)
+            count += column_names.is_weight(name) and any(value < 0 for value in values)
         elif name and column_names.names_points(name):
             count += any(j in line.numeric and not line.texts[j].isdigit() for line in rows)
     return count

@@ -39,8 +39,8 @@ def _is_prose(row: Row) -> bool:
     return len(texts) == 1 and not (holds_numbers(texts[0]) or is_gap(texts[0]) or texts[0][0].isdigit())
 
 
-def is_labelled_total(row: Row) -> bool:
-    return any(TOTAL.fullmatch(cell_text(cell)) for cell in row[1])
+def is_labelled_total(cells: Sequence[Cell]) -> bool:
+    return any(TOTAL.fullmatch(cell_text(cell)) for cell in cells)
 
 
 def sums_up(cells: Sequence[Cell], above: Sequence[Floats]) -> bool:

@@ -28,7 +28,8 @@ def find_table(rows: Iterable[Row], origin: Origin, options: ReadOptions, writer
     at, names = _header(lines, numeric, width, options, writer)
     count = None
     if names is None and options.header is None:
-        count, lines = leading_count(lines, _usual_filled_width([line for line in lines if line.numeric]))
+        points = [line for line in lines if line.numeric and not is_comment(line.cells)]
+        count, lines = leading_count(lines, _usual_filled_width(points))
         at, names = _header(lines, numeric, width, options, writer) if count else (at, names)
     start = at + 1 if names is not None else _first_point(lines, numeric, options)
     above, units = lines[: at if names is not None else start], []
@@ -68,13 +69,14 @@ def find_table(rows: Iterable[Row], origin: Origin, options: ReadOptions, writer
 
 def _lines(sample: list[Row], origin: Origin) -> tuple[list[Line], list[Line]]:
     """All lines, and those that show what a row of the table is like."""
-    for lenient in (False, True):
-        lines = [Line(number, cells, lenient) for number, cells in sample]
-        body = [line for line in lines[len(lines) // 2 :] if line.numeric and not is_comment(line.cells)]
-        if body:
+    lines = [Line(*row) for row in sample]
+    if not any(len(line.numeric) > 1 for line in lines[len(lines) // 2 :]):
+        lines = [
+            Line(*row, lenient=True) for row in sample
+        ]  # The coordinates may share a cell, or have units.
+    for part in (lines[len(lines) // 2 :], lines):
+        if body := [line for line in part if line.numeric and not is_comment(line.cells)]:
             return lines, body
-    if body := [line for line in lines if line.numeric and not is_comment(line.cells)]:
-        return lines, body
     raise origin.no_points()
 
 
