@@ -32,10 +32,10 @@ class OrderedMedian(Objective):
         rest, total = distances if weights.strides == (0,) else distances * weights, 0.0
         if self.steps > _MOST_STEPS_TO_PEEL:
             return float((np.sort(rest)[::-1] * np.repeat(self.lambdas.values, self.lambdas.lengths)).sum())
+        if self.lambdas.ends.tolist() == [1, len(rest)] and not self.lambdas.values[1]:
+            return float(self.lambdas.values[0] * rest.max())
         # Each run of lambda takes the largest values that are left.
         for value, length in zip(self.lambdas.values, self.lambdas.lengths, strict=True):
-            if length == 1 and self.steps == 2 and not self.lambdas.values[1]:
-                return float(value * rest.max())
             rest = np.partition(rest, -length) if length < len(rest) else rest
             total, rest = total + value * rest[-length:].sum(), rest[:-length]
         return float(total)

@@ -63,6 +63,10 @@ def placed(region: Region, x: Floats, grain: float) -> Floats | None:
             abs(values[i]) <= _CONVERGED * size for i, size in zip(chosen, sizes, strict=True) if i in broken
         ):
             found = np.array(point, dtype=float)
+            if broken and (dust := (found != 0) & (np.abs(found) < EPS * grain)).any():
+                # Towards a zero, Newton's method never arrives.
+                zeroed = placed(region, np.where(dust, 0.0, found), 0.0)
+                found = found if zeroed is None else zeroed
             return x if _is_beside(found, x, 0.0) else found
         try:
             step = _newton_step([values[i] for i in chosen], slopes, free)
