@@ -1,6 +1,7 @@
 """The lifts of the location objectives: one clique per demand point."""
 
 from fractions import Fraction
+from typing import Any
 
 import numpy as np
 
@@ -29,6 +30,13 @@ def lift_ordered_median(site: Site, objective: OrderedMedian) -> None:
         if ranking.patterns[points[0]]:
             cliques = site.cliques(len(points), ranking.levels(points))
             ranking.add(cliques, weights[points] * site.distance(cliques, points), points)
+
+
+def lift_shares(site: Site, objective: Any) -> None:
+    """A sum over the points whose `shares` are polynomial in the distance."""
+    for points in site.point_groups():
+        cliques = site.cliques(len(points))
+        cliques.minimise(objective.shares(site.distance(cliques, points), site.problem.weights[points]))
 
 
 def lift_variance(site: Site, objective: Variance) -> None:

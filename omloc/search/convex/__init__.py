@@ -1,1 +1,1 @@
-"""Convex problems: lambda non-increasing and non-negative, on a convex region."""
+"""Convex problems: an objective that is convex and grows with every distance, on a convex region."""

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from omloc.model.arrays import Floats
+from omloc.model.arrays import Floats, Ints
 from omloc.model.budget import Budget
 from omloc.model.objectives.lambdas import Lambda, largest
 from omloc.model.objectives.ordered_median import OrderedMedian
@@ -27,7 +27,7 @@ def minimise_convex(problem: Problem, tol: float, budget: Budget, start: Floats 
     oracle, best = Oracle(problem), Incumbent(problem, bound=0.0)
     if start is not None:
         best.attempt(start)
-    ranks = oracle.lambdas.steps[0]
+    ranks = _ranks(problem)
     working_size = 2 * int(ranks[-1]) + 4 * problem.dimension + 56 if len(ranks) else problem.n
     if 4 * working_size <= problem.n:
         _on_working_sets(oracle, working_size, best, tol, budget)
@@ -36,21 +36,20 @@ def minimise_convex(problem: Problem, tol: float, budget: Budget, start: Floats 
     return best
 
 
+def _ranks(problem: Problem) -> Ints:
+    """After which lambda drops."""
+    return problem.objective.lambdas.steps[0] if problem.objective.steps else np.zeros(0, dtype=int)
+
+
 def _on_all_points(oracle: Oracle, best: Incumbent, tol: float, budget: Budget) -> None:
     problem, hint = oracle.problem, None
-    ranks = oracle.lambdas.steps[0]
+    ranks, smooth = _ranks(problem), problem.objective.steps <= 1
     cheap = problem.points.size <= _CHEAP_VALUES and problem.dimension <= _FEW_DIMENSIONS
     # A position has half the digits of its value, so go on where passes cost next to nothing.
     goal = min(tol / 2, max(tol * 1e-6, _FINEST_GAP)) if cheap else tol / 2
     start = _sampled_start(oracle, budget)
-    if len(oracle.lambdas.values) == 1 or problem.n > _SAMPLE:
-        hint = descend(
-            oracle,
-            start,
-            best,
-            min(goal, 1e-12) if len(ranks) == 1 == len(oracle.lambdas.values) else goal,
-            budget,
-        )
+    if smooth or problem.n > _SAMPLE:
+        hint = descend(oracle, start, best, min(goal, 1e-12) if smooth else goal, budget)
         start = hint.x
     if best.gap > goal and problem.dimension > _FEW_DIMENSIONS and 0 < len(ranks) <= MOST_STEPS:
         follow_smoothing(oracle, start, best, goal, budget)
@@ -70,7 +69,7 @@ def _subset(problem: Problem, chosen: np.ndarray | slice, lambdas: Lambda) -> Pr
 def _sampled_start(oracle: Oracle, budget: Budget) -> Floats:
     problem, region = oracle.problem, oracle.problem.region
     stride = min(problem.n // _SAMPLE, 32)
-    if stride < 8:
+    if stride < 8 or not problem.objective.steps:
         centroid = oracle.weighted(problem.points.T).sum(axis=1) / problem.weights.sum()
         return np.clip(centroid, region.lower, region.upper)
     ends = -(-oracle.lambdas.ends // stride)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from omloc.model.arrays import ROUNDING, Floats
+from omloc.model.objectives.lambdas import Lambda
 from omloc.model.problem import Problem
 from omloc.model.regions.region import Region
 from omloc.model.spaces.cloud import Cloud
@@ -45,10 +46,14 @@ class Oracle:
     """Works through the points in chunks that stay in the cache."""
 
     def __init__(self, problem: Problem) -> None:
-        self.problem, self.lambdas = problem, problem.objective.lambdas
+        self.problem = problem
         length = max(_CHUNK_VALUES // problem.dimension, 1024)
         self._parts = [slice(start, start + length) for start in range(0, problem.n, length)]
         self._clouds = [Cloud(problem.points[part].T, problem.norm) for part in self._parts]
+
+    @property
+    def lambdas(self) -> Lambda:
+        return self.problem.objective.lambdas
 
     def distances(self, x: Floats) -> Floats:
         distances = np.empty(self.problem.n)
@@ -62,7 +67,9 @@ class Oracle:
     def tangent(self, x: Floats, curved: bool = False) -> Tangent:
         """The curvature is known for the Euclidean norm only."""
         problem, distances = self.problem, self.distances(x)
-        if len(self.lambdas.values) > 1:
+        if not problem.objective.steps:
+            factors = problem.objective.slopes(distances, problem.weights)
+        elif problem.objective.steps > 1:
             factors = self.weighted(self.lambdas.by_rank(self.weighted(distances)))
         elif problem.weighted:
             factors = self.lambdas.values[0] * problem.weights
@@ -82,6 +89,8 @@ class Oracle:
                 curvature += (1 - 1e-12) * bends.sum() * np.eye(len(x)) - (offsets * bends) @ offsets.T
             else:
                 slope += cloud.slope(offsets, lengths, shares)
+        if not problem.objective.steps:
+            value = float(problem.objective.value(distances, problem.weights, x))
         nearest = int(distances.argmin())
         if distances[nearest] == 0 and (pull := float(problem.norm.dual.lengths(slope))) > 0:
             # Points at x itself can pull in any direction, so they cancel what they can.
