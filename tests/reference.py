@@ -14,6 +14,7 @@ FIVE = {
 NAMED = FIVE | {
     "centdian": {"problem": "centdian", "alpha": 0.3},
     "envy": {"problem": "envy"},
+    "centroid": {"problem": "centroid"},
     "variance": {"problem": "variance"},
     "obnoxious": {"problem": "obnoxious"},
     "huff": {"problem": "huff", "attraction": 0.05, "decay": 1.5},
@@ -54,6 +55,8 @@ def objective(name, points, weights=None, p=2):
         u = distances(points, x, p)
         if name == "envy":
             return np.abs((w * u)[..., None] - (w * u)[..., None, :]).sum(axis=(-1, -2)) / 2
+        if name == "centroid":
+            return (w * u**2).sum(axis=-1)
         if name == "variance":
             return (w * (u - (u @ w / w.sum())[..., None]) ** 2).sum(axis=-1)
         if name == "obnoxious":

@@ -74,6 +74,12 @@ PROBLEMS = {
         "gini equity fairness",
         on_globe=True,
     ),
+    "centroid": Named(
+        "centroid:centroid",
+        "least sum of squared distances (centre of gravity)",
+        "{weighted}sum of the squared distances",
+        "gravity centreofgravity centerofgravity cog barycentre barycenter meancentre meancenter kmeans",
+    ),
     "variance": Named(
         "variance:variance",
         "least variance of the distances (least-squares circle)",

@@ -5,6 +5,7 @@ from typing import Any
 
 from omloc.model.errors import TooLargeError
 from omloc.model.expressions.expansion import expansion_size
+from omloc.model.objectives.centroid import Centroid
 from omloc.model.objectives.formulas import OrderedFunctions, TermSum
 from omloc.model.objectives.huff import Huff
 from omloc.model.objectives.obnoxious import Obnoxious
@@ -17,6 +18,7 @@ from omloc.relaxation.site import Site
 
 _LIFTS: dict[type, Callable[[Site, Any], None]] = {
     OrderedMedian: location.lift_ordered_median,
+    Centroid: location.lift_shares,
     Variance: location.lift_variance,
     Obnoxious: location.lift_obnoxious,
     Huff: location.lift_huff,

@@ -22,6 +22,7 @@ def test_the_help_gives_each_problem_one_line(omloc, command):
         ("minimax min-max minimaxx centre pcenter", "did you mean 'center'?"),
         ("roundness minimum-zone sphericity", "did you mean 'range'?"),
         ("gravity gravity-model", "'huff'"),
+        ("gravity centre-of-gravity barycenter", "did you mean 'centroid'?"),
         ("k-centrum k_centrum", "did you mean 'kcentrum'?"),
         ("least-squares", "did you mean 'variance'?"),
         ("maximin max-min", "'ordered' with lambda 0,...,0,-1"),

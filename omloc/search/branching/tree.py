@@ -10,6 +10,7 @@ import numpy as np
 
 from omloc.model.arrays import Bools, Floats, Ints
 from omloc.model.budget import Budget
+from omloc.model.objectives.centroid import Centroid
 from omloc.model.objectives.formulas import OrderedFunctions, TermSum
 from omloc.model.objectives.huff import Huff
 from omloc.model.objectives.objective import Objective
@@ -37,6 +38,7 @@ _MOST_EXTRA_BOXES = 3000
 
 _LANDSCAPES: dict[tuple[type[Space], type[Objective]], Callable[[Problem, Any], Landscape]] = {
     (Space, OrderedMedian): OrderedLandscape.whole,
+    (Space, Centroid): SumLandscape,
     (Space, Variance): VarianceLandscape,
     (Space, Obnoxious): SumLandscape,
     (Space, Huff): SumLandscape,

@@ -1,0 +1,35 @@
+"""sum_i w_i u_i^2. Under the Euclidean norm its free optimum is the centre of gravity."""
+
+import numpy as np
+
+from omloc.model.arrays import Floats
+from omloc.model.frame import Frame
+from omloc.model.objectives.objective import Built, Objective, PointSum
+from omloc.model.settings import Settings
+
+
+class Centroid(PointSum):
+    grows = is_convex = True
+    least = 0.0
+
+    def shares(self, distances: Floats, weights: Floats) -> Floats:
+        return weights * distances**2
+
+    def slopes(self, distances: Floats, weights: Floats) -> Floats:
+        return 2 * weights * distances
+
+    def defined(self, distances: Floats, weights: Floats, x: Floats) -> float:
+        return float((weights * distances * distances).sum())
+
+    def inward(self, frame: Frame) -> tuple[Objective, float]:
+        return self, frame.length**2
+
+    def reach(self, value: float, weights: Floats) -> float:
+        return float(np.sqrt(value / weights.sum()))
+
+    def resolution(self, length: float, weight: float, n: int) -> float:
+        return n * weight * length**2
+
+
+def centroid(settings: Settings, n: int, d: int) -> Built:
+    return Centroid(), {}
