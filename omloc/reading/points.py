@@ -1,7 +1,6 @@
 """Reading demand points from any file that omloc knows."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -19,24 +18,13 @@ from omloc.reading.columns.rivals import warn_of_rivals
 from omloc.reading.columns.roles import Roles, choose_roles
 from omloc.reading.formats.delimited import read_lines
 from omloc.reading.formats.detection import read_table
+from omloc.reading.point_file import PointFile
 from omloc.reading.read_options import ReadOptions
 from omloc.reading.source import opened
 from omloc.reading.tables.count_line import check_count, starts_with_count
 from omloc.reading.tables.table import Origin, Table
 
 MOST_GROUPS = 100_000
-
-
-@dataclass(frozen=True, eq=False)
-class PointFile:
-    """`groups` has the rows of each group, in the order in which the groups first appear."""
-
-    demand: Demand
-    group_column: str | None = None
-    groups: dict[str, Ints] | None = None
-    attraction: Floats | None = None
-    left_out: Sequence[int] = ()
-    """The 0-based places of the bad rows that were skipped, among all rows."""
 
 
 def read_points(name: str | Path, options: ReadOptions | None = None) -> PointFile:

@@ -15,7 +15,7 @@ from omloc.model.errors import InputError, naming, quoted
 from omloc.model.numbers import items, reals
 from omloc.model.option import dashed, declared
 from omloc.model.settings import Settings
-from omloc.reading.points import PointFile, inline_points, read_points, read_vector
+from omloc.reading.point_file import PointFile
 from omloc.reading.read_options import READ_KEYS, ReadOptions
 from omloc.reading.source import STDIN
 from omloc.reading.spec import Options
@@ -58,6 +58,8 @@ def load_job(options: Options, given: Demand | PointFile | None = None, at: Any 
 
     `given` stands in for `points`: a generated instance, or the `file` of an earlier job.
     """
+    from omloc.reading.points import read_vector
+
     values, notes = dict(options), []
     decimal = ReadOptions.from_mapping(options).decimal
     for key, option in INPUT_KEYS.items():
@@ -114,6 +116,8 @@ def job_of(file: PointFile, settings: Settings, weights: ArrayLike | None, at: A
 
 
 def _read(points: Any, reading: ReadOptions) -> PointFile:
+    from omloc.reading.points import inline_points, read_points
+
     if isinstance(points, Path) or points == STDIN:
         return read_points(points, reading)
     return inline_points(points, reading)

@@ -116,11 +116,16 @@ def placeholders(points: Floats, roles: Roles) -> Bools | None:
     if points.shape[1] != 2 or not (zero := points[:, 0] == 0).any():
         return None
     zero &= points[:, 1] == 0
-    others = points[~zero]
-    if not zero.any() or len(others) < 2:
+    if not zero.any() or len(others := points[~zero]) < 2:
         return None
     nearest = np.abs(others).max(axis=1).min()
     if roles.axes.latitude is not None:
         # Whole degrees are made up, and a grid may pass through 0, 0.
         return zero if nearest > 3 and (others != np.round(others)).any() else None
     return zero if nearest > 10 * np.ptp(others, axis=0).max() > 0 and len(others) > 2 else None
+
+
+def warn_of_placeholders(origin: Origin, lines: list[int], names: list[str], skip: bool) -> None:
+    rows = origin.listed(lines) + (f" ({', '.join(quoted(name, 25) for name in names)})" if names else "")
+    way = "such rows are left out" if skip else "to leave such rows out, give --skip-bad-rows"
+    origin.warn(f"0, 0 in {rows} is far from all other points, as when an address was not found; {way}")

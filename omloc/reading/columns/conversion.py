@@ -11,7 +11,8 @@ import numpy as np
 from omloc.model.arrays import Floats
 from omloc.model.demand import LARGEST
 from omloc.model.errors import InputError, quoted
-from omloc.reading.columns.bad_rows import BadRows, cell_fault, placeholders, ragged_fault, title, uncomputed
+from omloc.reading.columns import bad_rows
+from omloc.reading.columns.bad_rows import BadRows, Fault, cell_fault, placeholders, ragged_fault
 from omloc.reading.columns.evidence import Column
 from omloc.reading.columns.roles import Roles
 from omloc.reading.read_options import ReadOptions
@@ -132,23 +133,13 @@ class _Reader:
         return self._with_placeholders_settled(Converted(np.concatenate(self.blocks), texts, self.bad.places))
 
     def _with_placeholders_settled(self, found: Converted) -> Converted:
-        zero, origin = (
-            placeholders(found.values[:, : len(self.roles.coordinates)], self.roles),
-            self.table.origin,
-        )
+        zero = placeholders(found.values[:, : len(self.roles.coordinates)], self.roles)
         if zero is None:
             return found
-        names = (
-            [quoted(name, 25) for name in islice(compress(found.texts[0], zero), 3)]
-            if self.roles.label
-            else []
-        )
-        rows = origin.listed(self.zeros.lines) + (f" ({', '.join(names)})" if names else "")
-        cause = f"0, 0 in {rows} is far from all other points, as when an address was not found"
+        names = list(islice(compress(found.texts[0], zero), 3)) if self.roles.label else []
+        bad_rows.warn_of_placeholders(self.table.origin, self.zeros.lines, names, self.options.skip_bad_rows)
         if not self.options.skip_bad_rows:
-            origin.warn(f"{cause}; to leave such rows out, give --skip-bad-rows")
             return found
-        origin.warn(f"{cause}. Left out {len(self.zeros.lines):,} of {self.seen:,} rows")
         texts = [list(compress(column, ~zero)) for column in found.texts]
         return Converted(found.values[~zero], texts, sorted([*found.left_out, *self.zeros.places]))
 
@@ -169,10 +160,7 @@ class _Reader:
 
     def _add(self, given: list[Row]) -> None:
         table, columns = self.table, self.roles.numeric
-        rows = self._without_comments(given) if table.free_form else list(given)
-        odd = {i: ragged_fault(table, row) for i, row in enumerate(rows) if len(row[1]) != table.width}
-        for i in filter(odd.get, odd):
-            rows[i] = (rows[i][0], [""] * table.width)
+        rows, ragged = self._regular(given)
         values = np.empty((len(rows), len(columns)))
         for place, column in enumerate(columns):
             cells = column.read(rows)
@@ -183,7 +171,7 @@ class _Reader:
         if self.bad.first is None and not good.all():
             i, place = map(int, np.argwhere(faults)[0])
             mark = self.options.decimal or self.marks.get(columns[place], POINT)
-            self.bad.first = odd.get(i) or cell_fault(
+            self.bad.first = ragged.get(i) or cell_fault(
                 self.roles, columns[place], rows[i], values[i, place], mark
             )
         for kind, chosen in ((self.bad, ~good), (self.zeros, good & ~values[:, :2].any(axis=1))):
@@ -199,21 +187,27 @@ class _Reader:
         for column, texts in self.texts.items():
             found = [cell_text(cells[column.index]) for _, cells in rows]
             if UNCOMPUTED in found and column is self.roles.group:
-                raise self.table.origin.error(rows[found.index(UNCOMPUTED)][0], uncomputed(column).cause)
+                raise self.table.origin.error(
+                    rows[found.index(UNCOMPUTED)][0], bad_rows.uncomputed(column).cause
+                )
             texts += ["" if text == UNCOMPUTED else text for text in found] if UNCOMPUTED in found else found
 
-    def _without_comments(self, rows: list[Row]) -> list[Row]:
-        kept = []
+    def _regular(self, rows: list[Row]) -> tuple[list[Row], dict[int, Fault]]:
+        """The rows without comments. Ragged ones are emptied, and have a fault by their place."""
+        table, width, ragged = self.table, self.table.width, {}
+        kept: list[Row] = []
         for row in rows:
             line, cells = row
             first = cells[0]
-            if isinstance(first, str) and first[:1] in "#%/` " and is_comment(cells):
+            if isinstance(first, str) and first[:1] in "#%/` " and table.free_form and is_comment(cells):
                 if not self._reads_as_point(cells):
                     self.comments.extend([line] if any(map(is_number, cells[1:])) else [])
                     continue
                 self.kept_comments.append(line)
+            if len(cells) != width and (fault := ragged_fault(table, row)):
+                ragged[len(kept)], row = fault, (line, [""] * width)
             kept.append(row)
-        return kept
+        return kept, ragged
 
     def _reads_as_point(self, cells: Sequence[Cell]) -> bool:
         """A store may be called #12."""
@@ -238,8 +232,8 @@ class _Reader:
             if mark is None:
                 raise self.table.origin.error(
                     line,
-                    f"{quoted(cell)} in {title(column)} may have a decimal mark or grouped thousands; "
-                    "give --decimal point or --decimal comma",
+                    f"{quoted(cell)} in {bad_rows.title(column)} may have a decimal mark or grouped "
+                    "thousands; give --decimal point or --decimal comma",
                 )
             if mark == COMMA and self.table.usual_mark == POINT and POINT in cell:
                 remark = f"{quoted(cell)} is read as thousands, since other columns have decimal commas"

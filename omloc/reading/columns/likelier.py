@@ -29,9 +29,8 @@ def likelier(roles: Roles) -> Rival | None:
     """Measured values for nominal ones; and no point numbers, normals or weights among the coordinates."""
     columns = list(roles.coordinates)
     if not roles.axes.guessed:
-        return (
-            _measured_among(roles.unused) if not any(map(axis_names.is_measured, headings(columns))) else None
-        )
+        rival = _measured_among(roles.unused)
+        return rival if rival and not any(map(axis_names.is_measured, headings(columns))) else None
     if not (columns[0].table.free_form or columns[0].heading):
         return None  # An array is what a program made, not an export.
     if len(families := axis_names.axis_families(headings(columns))) in (2, 3):
@@ -50,6 +49,8 @@ def likelier(roles: Roles) -> Rival | None:
 
 
 def _measured_among(unused: Sequence[Column]) -> Rival | None:
+    if len(unused) < 2:
+        return None
     families = [tuple(unused[j] for j in found) for found in axis_names.axis_families(headings(unused))]
     if not families or not axis_names.is_measured(families[0][0].heading):
         return None

@@ -124,7 +124,7 @@ def _sniffed(head: list[str], decimal: str | None) -> str:
 
 def _digits_in_numbers(rows: list[list[str]], delimiter: str) -> int:
     def counts(cell: str, row: list[str]) -> bool:
-        if is_number(cell) or delimiter == SPACES:
+        if is_number(cell) or delimiter == SPACES or len(row) == 1:
             return is_number(cell)
         if not holds_numbers(cell) or (delimiter == "," and ";" in cell and not is_wkt(cell)):
             return False

@@ -6,23 +6,31 @@ from omloc.reading.columns.column_names import CURRENCY, is_unit
 from omloc.reading.tables.numerals import Cell, is_number
 
 _LONGEST = 200
-_WITH_UNIT = re.compile(
-    rf"([-+−(]?)\s*({CURRENCY})?\s*([-+−(]?[\d.,][\d.,'’\s]*?(?:e[-+]?\d+)?|-)"
-    rf"\s*({CURRENCY}|%|[^\W\d_]+[23]?\.?(?:[ /][^\W\d_]+)?)?(\)?)",
-    re.IGNORECASE,
+# Left as text, so that a clean file does not wait for them to be compiled.
+_WITH_UNIT = (
+    rf"(?i)([-+−(]?)\s*({CURRENCY})?\s*([-+−(]?[\d.,][\d.,'’\s]*?(?:e[-+]?\d+)?|-)"
+    rf"\s*({CURRENCY}|%|[^\W\d_]+[23]?\.?(?:[ /][^\W\d_]+)?)?(\)?)"
 )
-_COMPASS = re.compile(r"([NSEW]?) ?([\d.,]+)(?:[ :]([\d.,]+))?(?:[ :]([\d.,]+))? ?([NSEW]?)")
-_WKT_POINT = re.compile(r"(?:SRID=(\d+);)?\s*(?:MULTI)?POINT\s*(Z?M?)\s*\(+([^(),]*)\)+", re.IGNORECASE)
-_WKT_SHAPE = re.compile(
-    r"(?:SRID=\d+;)?\s*((?:MULTI)?(?:POLYGON|LINESTRING|POINT))\s*Z?M?\s*\(", re.IGNORECASE
-)
-_WKB = re.compile(r"(?:\\x|0x)?(?:010[1-7]|00[02]0)[0-9A-Fa-f]{38}")
+_COMPASS = r"([NSEW]?) ?([\d.,]+)(?:[ :]([\d.,]+))?(?:[ :]([\d.,]+))? ?([NSEW]?)"
+_WKT_POINT = r"(?i)(?:SRID=(\d+);)?\s*(?:MULTI)?POINT\s*(Z?M?)\s*\(+([^(),]*)\)+"
+_WKT_SHAPE = r"(?i)(?:SRID=\d+;)?\s*((?:MULTI)?(?:POLYGON|LINESTRING|POINT))\s*Z?M?\s*\("
+_WKB = r"(?:\\x|0x)?(?:010[1-7]|00[02]0)[0-9A-Fa-f]{38}"
 _SEPARATORS = (r"\s*;\s*", r",\s+", ",", r"(?<=[NSEW])\s+", r"\s+")
+
+
+def _text(cell: Cell) -> str:
+    """Empty unless the cell is short text with a digit, or with the dash that stands for 0."""
+    usable = isinstance(cell, str) and len(cell) <= _LONGEST and re.search(r"[0-9]|-\s*$", cell)
+    return str(cell).replace("\0", "").strip() if usable else ""
+
+
+def _wkt_point(cell: Cell) -> re.Match[str] | None:
+    return re.fullmatch(_WKT_POINT, text) if "(" in (text := _text(cell)) else None
 
 
 def split_unit(cell: Cell) -> tuple[str, str] | None:
     """The number and the unit of "$5,200.00" or "12.5 mm"; None without exactly one of each."""
-    if not isinstance(cell, str) or len(cell) > _LONGEST or not (found := _WITH_UNIT.fullmatch(cell.strip())):
+    if not (text := _text(cell)) or not (found := re.fullmatch(_WITH_UNIT, text)):
         return None
     sign, before, digits, after, closing = found.groups()
     if digits == "-" and before:
@@ -33,9 +41,7 @@ def split_unit(cell: Cell) -> tuple[str, str] | None:
 
 def as_angle(cell: Cell) -> str | None:
     """3.7W or "N 40 25 12" in the spelling with a degree sign, which is a number."""
-    if not isinstance(cell, str) or len(cell) > _LONGEST:
-        return None
-    found = _COMPASS.fullmatch(cell.strip())
+    found = re.fullmatch(_COMPASS, text) if (text := _text(cell)) else None
     if found is None or bool(found[1]) == bool(found[5]):
         return None
     return f"{found[2]}°{found[3] or 0}'{found[4] or 0}\"{found[1]}{found[5]}"
@@ -43,10 +49,9 @@ def as_angle(cell: Cell) -> str | None:
 
 def split_point(cell: Cell) -> list[str] | None:
     """The two or three numbers of "POINT (4.4 51.2)", "51.2, 4.4", "[4.4, 51.2]" or "51.2N 4.4E"."""
-    if not isinstance(cell, str) or len(cell) > _LONGEST:
+    if not (text := _text(cell)):
         return None
-    text = cell.replace("\0", "").strip()
-    if found := _WKT_POINT.fullmatch(text):
+    if found := _wkt_point(text):
         ways = [found[3].split()[: 2 if found[2].upper() == "M" else 3]]
     else:
         text = text[1:-1].strip() if text[:1] + text[-1:] in ("()", "[]", "{}") else text
@@ -59,12 +64,12 @@ def split_point(cell: Cell) -> list[str] | None:
 
 
 def is_wkt(cell: Cell) -> bool:
-    return isinstance(cell, str) and _WKT_POINT.fullmatch(cell[:_LONGEST].strip()) is not None
+    return _wkt_point(cell) is not None
 
 
 def srid(cell: Cell) -> str | None:
     """The code of the reference system before a WKT point."""
-    found = _WKT_POINT.fullmatch(str(cell)[:_LONGEST].strip())
+    found = _wkt_point(cell)
     return found[1] if found else None
 
 
@@ -72,8 +77,8 @@ def other_geometry(cell: Cell) -> str | None:
     """The name of a geometry that is no single point in text."""
     if not isinstance(cell, str) or is_wkt(cell):
         return None
-    found = _WKT_SHAPE.match(cell.strip())
-    return found[1].upper() if found else "WKB" if _WKB.match(cell) and cell.strip("0") else None
+    found = re.match(_WKT_SHAPE, cell.strip())
+    return found[1].upper() if found else "WKB" if re.match(_WKB, cell) and cell.strip("0") else None
 
 
 def holds_numbers(cell: Cell) -> bool:
