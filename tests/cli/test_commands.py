@@ -64,7 +64,7 @@ def test_completion_offers_values(omloc, monkeypatch):
     monkeypatch.setenv("_OMLOC_COMPLETE", "bash_complete")
     monkeypatch.setenv("COMP_WORDS", "omloc solve --problem ce")
     monkeypatch.setenv("COMP_CWORD", "3")
-    assert omloc("").stdout.split() == ["plain,center", "plain,centdian"]
+    assert omloc("").stdout.split() == ["plain,center", "plain,centdian", "plain,centroid"]
 
 
 def test_colour_needs_a_terminal_and_obeys_no_color(monkeypatch):
