@@ -79,6 +79,7 @@ PROBLEMS = {
         "least sum of squared distances (centre of gravity)",
         "{weighted}sum of the squared distances",
         "gravity centreofgravity centerofgravity cog barycentre barycenter meancentre meancenter kmeans",
+        on_globe=True,
     ),
     "variance": Named(
         "variance:variance",
@@ -91,6 +92,7 @@ PROBLEMS = {
         "least sum of weight over squared distance",
         "sum of weight over squared distance",
         "undesirable noxious nuisance",
+        on_globe=True,
     ),
     "huff": Named(
         "huff:huff",
@@ -98,6 +100,7 @@ PROBLEMS = {
         "captured demand, maximised",
         "competitive marketshare retail gravity gravitymodel",
         takes=("attraction", "decay"),
+        on_globe=True,
     ),
     "rational": Named(
         "formulas:from_formulas",

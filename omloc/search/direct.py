@@ -41,7 +41,13 @@ def minimise(
         # Otherwise the region has no interior, or is empty, which boxes can show.
         if best.gap <= tol or budget.spent:
             return best.finding("convex")
-    elif start is not None:
+    elif problem.objective.is_convex and not problem.space.affine:
+        from omloc.search.convex.cap import minimise_on_cap
+
+        best = minimise_on_cap(problem, tol, budget)
+        if best.gap <= tol:
+            return best.finding("convex")
+    if start is not None and best.point is None:
         best.offer(start, problem.value(start))
     return _branch(best, tol, budget, most_boxes, locate)
 

@@ -5,8 +5,8 @@ import pytest
 from scipy.optimize import linprog
 
 from omloc.search.branching.bounding import bound_cells
+from omloc.search.branching.cells import Cells, unit_vertices
 from omloc.search.branching.grouped import GroupedLandscape, suits_grouping
-from omloc.search.branching.landscape import Cells, unit_vertices
 from omloc.search.branching.sampled import SampledLandscape, suits_sampling
 from omloc.search.branching.tree import landscape_of
 from omloc.search.branching.vertex_programs import Game

@@ -10,12 +10,21 @@ from omloc.model.errors import InputError
 from omloc.model.spaces.space import Space
 
 EARTH_RADIUS_KM = 6371.0088
+_FEW_POINTS = 1000
+"""Up to here distances take the slower formula, which is exactly zero on a point."""
 
 
-def unit_vectors(positions: Floats) -> Floats:
-    """(..., 2) -> (..., 3)."""
-    lon, lat = np.radians(positions[..., 0]), np.radians(positions[..., 1])
-    return np.stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)], axis=-1)
+def unit_vectors(places: Floats) -> Floats:
+    """(..., 2) -> (..., 3), stored coordinate by coordinate."""
+    lon, lat = np.radians(places[..., 0]), np.radians(places[..., 1])
+    parallel = np.cos(lat)
+    return np.moveaxis(np.array([parallel * np.cos(lon), parallel * np.sin(lon), np.sin(lat)]), 0, -1)
+
+
+def positions(vectors: Floats) -> Floats:
+    """(..., 3) of any length -> (..., 2)."""
+    x, y, z = np.moveaxis(vectors, -1, 0)
+    return np.degrees(np.stack([np.arctan2(y, x), np.arctan2(z, np.hypot(x, y))], axis=-1))
 
 
 def angles(first: Floats, second: Floats) -> Floats:
@@ -23,12 +32,18 @@ def angles(first: Floats, second: Floats) -> Floats:
     return 2 * np.arctan2(np.linalg.norm(first - second, axis=-1), np.linalg.norm(first + second, axis=-1))
 
 
-def local_axes(positions: Floats) -> Floats:
+def local_axes(places: Floats) -> Floats:
     """(..., 2) -> (..., 3, 3): the unit vectors east, north and up."""
-    lon, lat = np.radians(positions[..., 0]), np.radians(positions[..., 1])
+    lon, lat = np.radians(places[..., 0]), np.radians(places[..., 1])
     east = np.stack([-np.sin(lon), np.cos(lon), np.zeros(lon.shape)], axis=-1)
     north = np.stack([-np.sin(lat) * np.cos(lon), -np.sin(lat) * np.sin(lon), np.cos(lat)], axis=-1)
-    return np.stack([east, north, unit_vectors(positions)], axis=-2)
+    return np.stack([east, north, unit_vectors(places)], axis=-2)
+
+
+def arcs(origins: Floats, targets: Floats) -> Floats:
+    """Angles (..., n) from positions to unit vectors (n, 3)."""
+    local = local_axes(origins) @ targets.T
+    return np.arctan2(np.sqrt(local[..., 0, :] ** 2 + local[..., 1, :] ** 2), local[..., 2, :])
 
 
 def bearings(origins: Floats, targets: Floats) -> tuple[Floats, Floats]:
@@ -58,12 +73,14 @@ class Globe(Space):
         return unit_vectors(points)
 
     def distances(self, embedded: Floats, x: Floats) -> Floats:
+        if len(embedded) > _FEW_POINTS:
+            return EARTH_RADIUS_KM * arcs(x, embedded)
         return EARTH_RADIUS_KM * angles(unit_vectors(x)[..., None, :], embedded)
 
     def survey(self, embedded: Floats, x: Floats) -> tuple[Floats, Callable[[Floats], Floats]]:
-        arcs, headings = bearings(x, embedded)
+        turns, headings = bearings(x, embedded)
         per_degree = np.radians(EARTH_RADIUS_KM) * np.array([np.cos(np.radians(x[1])), 1.0])
-        return EARTH_RADIUS_KM * arcs, lambda factors: -per_degree * (headings @ factors)
+        return EARTH_RADIUS_KM * turns, lambda factors: -per_degree * (headings @ factors)
 
     def check_site(self, site: Floats) -> None:
         if abs(site[1]) > 90:
@@ -81,9 +98,9 @@ class Globe(Space):
         lon = position[0] if -180 < position[0] <= 180 else 180 - (180 - position[0]) % 360
         return np.array([180.0 if lon < -180 + 1e-11 else lon, position[1]])
 
-    def beside(self, positions: Floats, lower: Floats) -> Floats:
-        turns = np.nan_to_num(np.ceil((lower[0] - positions[..., :1]) / 360), neginf=0)
-        return positions + turns * [360, 0]
+    def beside(self, places: Floats, lower: Floats) -> Floats:
+        turns = np.nan_to_num(np.ceil((lower[0] - places[..., :1]) / 360), neginf=0)
+        return places + turns * [360, 0]
 
     def described(self, dimension: int) -> str:
         return "on the sphere, distances in km"

@@ -59,9 +59,9 @@ class Space:
         """The usual coordinates of this place."""
         return position
 
-    def beside(self, positions: Floats, lower: Floats) -> Floats:
+    def beside(self, places: Floats, lower: Floats) -> Floats:
         """The same places (..., d), in the coordinates of a box that starts at `lower`."""
-        return positions
+        return places
 
     def described(self, dimension: int) -> str:
         return {1: "on a line", 2: "in the plane"}.get(dimension, f"in {dimension} dimensions")

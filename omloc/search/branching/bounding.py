@@ -5,7 +5,8 @@ import numpy as np
 from omloc.model.arrays import ROUNDING, Floats
 from omloc.model.expressions.enclosure import Enclosure
 from omloc.model.regions.region import Region
-from omloc.search.branching.landscape import Cells, Landscape, unit_vertices
+from omloc.search.branching.cells import Cells, unit_vertices
+from omloc.search.branching.landscape import Landscape
 from omloc.search.branching.vertex_programs import Game
 
 

@@ -10,7 +10,8 @@ from omloc.model.denominators import argument_ranges
 from omloc.model.expressions.enclosure import Enclosure, interval_product
 from omloc.model.expressions.expansion import conditioned
 from omloc.model.objectives.formulas import OrderedFunctions
-from omloc.search.branching.landscape import MOST_CORNER_DIMENSIONS, Cells, Landscape, Minorants
+from omloc.search.branching.cells import MOST_CORNER_DIMENSIONS, Cells
+from omloc.search.branching.landscape import Landscape, Minorants
 
 
 @dataclass(frozen=True, eq=False)

@@ -16,24 +16,29 @@ from omloc.model.objectives.lambdas import Lambda, kth_largest
 from omloc.model.problem import Problem
 from omloc.model.spaces.cloud import Cloud
 from omloc.model.spaces.space import Space
-from omloc.search.branching.landscape import Cells, Landscape, Minorants
+from omloc.search.branching.cells import Cells
+from omloc.search.branching.landscape import Landscape, Minorants
 
 _LEAST_POINTS = 20_000
 _MOST_LOSS_STEPS = 4
 _LEAST_GROUPS_PER_TAIL = 20
 
 
-def _group_size(n: int) -> int:
+def group_size(n: int) -> int:
     return int(np.sqrt(n) / 8)
 
 
 def suits_grouping(problem: Problem) -> bool:
+    return problem.space == Space() and has_wide_runs(problem)
+
+
+def has_wide_runs(problem: Problem) -> bool:
     """Not where a few extreme points decide, as in the range: dropping points serves there."""
-    if not problem.objective.steps or problem.space != Space() or problem.n < _LEAST_POINTS:
+    if not problem.objective.steps or problem.n < _LEAST_POINTS:
         return False
     ranks, deltas = problem.objective.lambdas.steps
     tails = np.minimum(ranks, problem.n - ranks)[ranks < problem.n]
-    wide = len(tails) > _MOST_LOSS_STEPS or (tails >= _LEAST_GROUPS_PER_TAIL * _group_size(problem.n)).all()
+    wide = len(tails) > _MOST_LOSS_STEPS or (tails >= _LEAST_GROUPS_PER_TAIL * group_size(problem.n)).all()
     return bool(wide and (deltas < 0).sum() <= _MOST_LOSS_STEPS and problem.dimension <= 3)
 
 
@@ -48,6 +53,32 @@ def _neighbours_together(keys: list[Floats], size: int) -> Ints:
             part = slice(start, start + length)
             order[part] = order[part][np.argsort(values[part])]
     return order
+
+
+def most_of_half(
+    half: Lambda,
+    members: int,
+    values: Floats,
+    means: Floats,
+    variances: Floats,
+    reach: Floats,
+    others: Floats,
+) -> Floats:
+    """An upper bound (...) on an ordered sum, with a non-increasing lambda, of groups (..., g) and `others`.
+
+    A group's members lie within `reach` of its value, and have at most this mean, and this variance about it.
+    """
+    total = np.zeros(values.shape[:-1])
+    for k, delta in zip(*half.steps, strict=True):
+        if k == half.n:
+            total += delta * (members * means.sum(axis=-1) + others.sum(axis=-1))
+            continue
+        level = kth_largest(values, min(-(-k // members), values.shape[-1]))
+        excess = values - level
+        astride = (means - level + np.sqrt(excess**2 + variances)) / 2
+        hinges = np.where(np.abs(excess) <= reach, astride, (excess > 0) * (means - level)).sum(axis=-1)
+        total += delta * (k * level[..., 0] + members * hinges + np.maximum(others - level, 0).sum(axis=-1))
+    return total * (1 + 1e-10)
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,7 +102,7 @@ class GroupedLandscape(Landscape):
 
     @classmethod
     def of(cls, problem: Problem) -> "GroupedLandscape":
-        members = _group_size(problem.n)
+        members = group_size(problem.n)
         keys = [*problem.points.T, *([problem.weights] if problem.weighted else [])]
         order, rest = np.split(_neighbours_together(keys, members), [problem.n // members * members])
         weights = problem.weights[order].reshape(-1, members)
@@ -111,22 +142,11 @@ class GroupedLandscape(Landscape):
         """An upper bound (...) on the subtracted half at x (..., d)."""
         values, variances = distances * self.weights, self._variances(x)
         others = self.leftovers.lengths(self.leftovers.offsets(x)) * self.leftover_weights
-        means, losses = np.sqrt(values**2 + variances), np.zeros(x.shape[:-1])
+        means = np.sqrt(values**2 + variances)
         reach = self.extent + (
             np.linalg.norm(x, axis=-1)[..., None] * self.weight_range if self.problem.weighted else 0
         )
-        for k, delta in zip(*self.minus.steps, strict=True):
-            if k == self.problem.n:
-                losses += delta * (self.members * means.sum(axis=-1) + others.sum(axis=-1))
-                continue
-            level = kth_largest(values, min(-(-k // self.members), self.size))
-            excess = values - level
-            astride = (means - level + np.sqrt(excess**2 + variances)) / 2
-            hinges = np.where(np.abs(excess) <= reach, astride, (excess > 0) * (means - level)).sum(axis=-1)
-            losses += delta * (
-                k * level[..., 0] + self.members * hinges + np.maximum(others - level, 0).sum(axis=-1)
-            )
-        return losses * (1 + 1e-10)
+        return most_of_half(self.minus, self.members, values, means, variances, reach, others)
 
     def over(self, cells: Cells) -> Minorants:
         losses = self._losses(cells.vertices, cells.vertex_distances(self.cloud))

@@ -3,82 +3,24 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cache, cached_property
-from itertools import product
 from typing import ClassVar
 
 import numpy as np
 
-from omloc.model.arrays import ROUNDING, Bools, Floats, Ints
+from omloc.model.arrays import Bools, Floats, Ints
 from omloc.model.boxes import cut
 from omloc.model.problem import Problem
-from omloc.model.spaces.cloud import Cloud
+from omloc.model.spaces.globe import Globe
+from omloc.model.spaces.space import Space
+from omloc.search.branching.cells import Cells
+from omloc.search.branching.globe_scene import GlobeScene
+from omloc.search.branching.scene import Scene
 
-MOST_CORNER_DIMENSIONS = 6
-
-
-@cache
-def unit_vertices(dimension: int) -> Floats:
-    """(V, d): the corners of [-1, 1]^d or, where they are too many, a simplex around it."""
-    if dimension <= MOST_CORNER_DIMENSIONS:
-        return np.array(list(product((-1.0, 1.0), repeat=dimension)))
-    return np.vstack([np.zeros(dimension), 2 * dimension * np.eye(dimension)]) - 1
+_SCENES: dict[type[Space], type[Scene]] = {Space: Scene, Globe: GlobeScene}
 
 
-@dataclass(frozen=True, eq=False)
-class Cells:
-    """Boxes; `lower` and `upper` are (B, d)."""
-
-    lower: Floats
-    upper: Floats
-
-    def __len__(self) -> int:
-        return len(self.lower)
-
-    def __getitem__(self, chosen: Ints | Bools) -> "Cells":
-        return Cells(self.lower[chosen], self.upper[chosen])
-
-    @cached_property
-    def centres(self) -> Floats:
-        return (self.lower + self.upper) / 2
-
-    @cached_property
-    def halves(self) -> Floats:
-        return (self.upper - self.lower) / 2
-
-    @cached_property
-    def radii(self) -> Floats:
-        return np.sqrt((self.halves**2).sum(axis=1))
-
-    @cached_property
-    def spokes(self) -> Floats:
-        """(B, V, d): from each centre to its vertices."""
-        return self.vertices - self.centres[:, None]
-
-    @cached_property
-    def vertices(self) -> Floats:
-        """The very corners, or a simplex that holds them in spite of rounding."""
-        units, lower = unit_vertices(d := self.lower.shape[1]), self.lower[:, None]
-        far = self.upper
-        if d > MOST_CORNER_DIMENSIONS:
-            far = np.nextafter(self.lower + 2 * d * self.halves * (1 + ROUNDING), np.inf)
-        return np.where(units > 0, far[:, None], lower)
-
-    def positions(self, chosen: Ints, places: Floats) -> Floats:
-        """(b, d), from coordinates in which each box is [-1, 1]^d."""
-        return np.clip(
-            self.centres[chosen] + self.halves[chosen] * places, self.lower[chosen], self.upper[chosen]
-        )
-
-    def affine(self, chosen: Ints, x: Floats, values: Floats, slopes: Floats) -> Floats:
-        """(b, V): at the vertices, the affine functions with these values and slopes at x."""
-        return values[:, None] + ((self.vertices[chosen] - x[:, None]) @ slopes[:, :, None])[..., 0]
-
-    def vertex_distances(self, cloud: Cloud) -> Floats:
-        """(B, V, m)."""
-        if self.lower.shape[1] <= MOST_CORNER_DIMENSIONS:
-            return cloud.at_corners(self.lower, self.upper)
-        return cloud.lengths(cloud.offsets(self.vertices))
+def scene_kind(problem: Problem) -> type[Scene]:
+    return _SCENES[type(problem.space)]
 
 
 @dataclass(frozen=True, eq=False)
@@ -103,6 +45,10 @@ class Landscape(ABC):
     def over(self, cells: Cells) -> Minorants: ...
 
     @property
+    def geometry(self) -> type[Scene]:
+        return scene_kind(self.problem)
+
+    @property
     def size(self) -> int:
         """The points that each box still has to look at."""
         return self.problem.n
@@ -117,7 +63,14 @@ class Landscape(ABC):
 
     def widths(self, cells: Cells) -> Floats:
         """(B, d), in the unit of distances."""
-        return 2 * cells.halves
+        return self.geometry.widths(cells)
+
+    def footprint(self, cells: Cells) -> tuple[Floats, Floats]:
+        """Vertices (B, V, d) and slack (B, d) in coordinates, for limits that are mixed with the minorants.
+
+        Each position in a box is within ±slack of a mixture of its vertices at which the minorants hold.
+        """
+        return self.geometry.footprint(cells)
 
     def halved(self, cells: Cells) -> Cells:
         axes = self.widths(cells).argmax(axis=1)

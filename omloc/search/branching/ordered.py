@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 
@@ -9,8 +10,9 @@ from omloc.model.arrays import ROUNDING, Bools, Floats, Ints
 from omloc.model.objectives.lambdas import Lambda, kth_largest
 from omloc.model.objectives.objective import Objective
 from omloc.model.problem import Problem
-from omloc.model.spaces.cloud import Cloud
-from omloc.search.branching.landscape import Cells, Landscape, Minorants
+from omloc.search.branching.cells import Cells
+from omloc.search.branching.landscape import Landscape, Minorants, scene_kind
+from omloc.search.branching.scene import Scene
 from omloc.search.branching.taylor import THIRD_ORDER, TaylorSum
 
 _LEAST_TO_SUM = 400
@@ -49,9 +51,9 @@ def assured(falling: Lambda, low: Floats, high: Floats) -> Floats:
 
 @dataclass(frozen=True, eq=False)
 class OrderedLandscape(Landscape):
-    """The ordered median of the points still in `cloud`, plus the `sums` of those with a settled lambda."""
+    """The ordered median of the points still in `scene`, plus the `sums` of those with a settled lambda."""
 
-    cloud: Cloud
+    scene: Scene
     weights: Floats | None
     lambdas: Lambda
     sums: tuple[TaylorSum, ...] = ()
@@ -60,13 +62,15 @@ class OrderedLandscape(Landscape):
     sheds_points = True
 
     @classmethod
-    def whole(cls, problem: Problem, objective: Objective) -> "OrderedLandscape":
-        weights = problem.weights if problem.weighted else None
-        return cls(problem, problem.cloud, weights, objective.lambdas)
+    def whole(cls, problem: Problem, objective: Objective) -> Self:
+        scene, weights, lambdas = scene_kind(problem).of(problem), problem.weights, objective.lambdas
+        if problem.weighted and weights.min() < weights.max():
+            return cls(problem, scene, weights, lambdas)
+        return cls(problem, scene, None, Lambda(lambdas.values * weights[0], lambdas.ends))
 
     @property
     def size(self) -> int:
-        return self.cloud.size
+        return self.scene.size
 
     @cached_property
     def _halves(self) -> tuple[Lambda, Lambda]:
@@ -76,47 +80,42 @@ class OrderedLandscape(Landscape):
         return values if self.weights is None else values * self.weights
 
     def over(self, cells: Cells) -> Minorants:
-        cloud, (plus, minus) = self.cloud, self._halves
-        near, far = cloud.ranges(cells.lower, cells.upper)
-        low, high = self.weighted(near), self.weighted(far)
+        sight, (plus, minus) = self.scene.sight(cells), self._halves
+        low, high = self.weighted(sight.near), self.weighted(sight.far)
         floor = np.full(len(cells), -np.inf) if self.sums else interval_floor(self.lambdas, low, high)
-        if self.weights is None and not self.sums and (drifts := cloud.drifts(near, cells.radii)) is not None:
-            at_centres = cloud.lengths(cloud.offsets(cells.centres))
-            floor = np.maximum(floor, drifting_floor(self.lambdas, at_centres, drifts, cells.radii))
+        if self.weights is None and not self.sums and (drifts := sight.drifts()) is not None:
+            floor = np.maximum(floor, drifting_floor(self.lambdas, *drifts))
         if concave := bool(minus.values.any()):
-            at_vertices = self.weighted(cells.vertex_distances(cloud))
+            at_vertices = self.weighted(sight.above)
             losses, sure_losses = minus.ordered_sum(at_vertices), assured(minus, low, high)
 
         def tight_at(chosen: Ints, places: Floats) -> tuple[Floats, Floats]:
-            x = cells.positions(chosen, places)
-            offsets = cloud.offsets(x)
-            distances = cloud.lengths(offsets)
+            distances, under = sight.from_places(chosen, x := cells.positions(chosen, places))
             values = self.weighted(distances)
-            gains, row = plus.by_rank(values), np.zeros(cells.spokes[chosen].shape[:2])
+            gains, row = plus.by_rank(values), np.zeros(1)
             if concave:
                 # What a point surely gives to both halves cancels, and so does its share of the error.
                 common = np.minimum(gains, sure_losses[chosen])
                 gains -= common
                 whole = at_vertices if len(chosen) == len(cells) else at_vertices[chosen]
                 row = (whole @ common[:, :, None])[..., 0] - losses[chosen] * (1 + 4 * ROUNDING)
-            slopes = cloud.slope(offsets, distances, self.weighted(gains))
-            tangent = cells.affine(chosen, x, (gains * values).sum(axis=1), slopes)
-            row += tangent - ROUNDING * np.abs(tangent).max(axis=1, keepdims=True)
+            tangent = under(self.weighted(gains))
+            rows = row + tangent - ROUNDING * np.abs(tangent).max(axis=1, keepdims=True)
             estimates = self.lambdas.ordered_sum(values)
             for part in self.sums:
-                row += part.minorant(x, cells.vertices[chosen])
-                estimates += part.estimate(x)
-            return row, estimates
+                rows += sight.under_sum(part, chosen, steps := self.scene.steps(part.centre, x))
+                estimates += part.estimate(steps)
+            return rows, estimates
 
         return Minorants(floor, tight_at)
 
     def narrowed(self, cells: Cells, slack: float) -> Landscape:
-        lower, upper = cells.lower.min(axis=0), cells.upper.max(axis=0)
-        reach = float(np.linalg.norm(upper - lower)) / 2
-        if reach > 0.75 * self.reach or self.size <= 4:
+        reach = float(self.scene.radii(hull := cells.hull)[0])
+        few = self.size <= 4 or (self.size < _LEAST_TO_SUM and self.lambdas.values.all())
+        if reach > 0.75 * self.reach or few:
             return self
-        nearest, farthest = self.cloud.ranges(lower, upper)
-        first, last = self.lambdas.possible_runs(self.weighted(nearest), self.weighted(farthest))
+        sight = self.scene.sight(hull)
+        first, last = self.lambdas.possible_runs(self.weighted(sight.near[0]), self.weighted(sight.far[0]))
         factors, settled = self.lambdas.values[first], first == last
         settled[0] &= not settled.all()  # One point stays, so that no array is empty.
         gone, sums = settled & (factors == 0), self.sums
@@ -124,18 +123,17 @@ class OrderedLandscape(Landscape):
             self.problem.norm.ratio == 2
             and np.count_nonzero(settled) - np.count_nonzero(gone) >= _LEAST_TO_SUM
         ):
-            allowed = self._allowed_error(float(cells.radii.max()), slack)
-            far = settled & ~gone & (allowed * nearest**2 > THIRD_ORDER * reach**3)
+            allowed = self._allowed_error(float(self.scene.radii(cells).max()), slack)
+            far = settled & ~gone & (allowed * sight.clearance**2 > THIRD_ORDER * reach**3)
             if len(summed := np.flatnonzero(far)) >= _LEAST_TO_SUM:
-                columns, factors = self.cloud.columns.take(summed, axis=1), self.weighted(factors)[summed]
-                sums = (*sums, TaylorSum.of(columns, factors, nearest[summed], (lower + upper) / 2))
+                sums = (*sums, sight.summed(summed, self.weighted(factors)[summed]))
                 gone |= far
         if not gone.any():
             return replace(self, reach=reach)
         kept = np.flatnonzero(~gone)
         return replace(
             self,
-            cloud=Cloud(self.cloud.columns.take(kept, axis=1), self.cloud.norm),
+            scene=self.scene.keeping(kept),
             weights=None if self.weights is None else self.weights[kept],
             lambdas=self.lambdas.without(first, gone),
             sums=sums,
@@ -151,7 +149,6 @@ class OrderedLandscape(Landscape):
     def too_coarse(self, cells: Cells) -> Bools:
         if not self.sums:
             return super().too_coarse(cells)
-        remainders = sum(part.remainder(cells.centres) for part in self.sums)
-        return remainders > 2 * sum(part.mass for part in self.sums) * self._allowed_error(
-            cells.radii, self.slack
-        )
+        remainders = sum(part.remainder(self.scene.steps(part.centre, cells.centres)) for part in self.sums)
+        allowed = self._allowed_error(self.scene.radii(cells), self.slack)
+        return remainders > 2 * sum(part.mass for part in self.sums) * allowed

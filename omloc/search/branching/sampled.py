@@ -4,14 +4,14 @@ In a subset the j-th farthest point is no farther, and the j-th nearest no neare
 positive at its head, negative at its tail and zero between, any subset underestimates the objective.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from omloc.model.arrays import Bools
 from omloc.model.objectives.lambdas import Lambda, largest
 from omloc.model.problem import Problem
-from omloc.search.branching.landscape import Cells, unit_vertices
+from omloc.search.branching.cells import Cells, unit_vertices
 from omloc.search.branching.ordered import OrderedLandscape
 
 _SAMPLE = 2048
@@ -48,12 +48,18 @@ class SampledLandscape(OrderedLandscape):
         for probe in box.centres + box.halves * np.vstack(
             [unit_vertices(problem.dimension), np.zeros(problem.dimension)]
         ):
-            chosen[largest(whole.weighted(whole.cloud.lengths(whole.cloud.offsets(probe))), _FARTHEST)] = True
+            chosen[
+                largest(whole.weighted(problem.cloud.lengths(problem.cloud.offsets(probe))), _FARTHEST)
+            ] = True
         lengths = whole.lambdas.lengths.copy()
         lengths[lengths.argmax()] -= problem.n - np.count_nonzero(chosen)
-        cloud = replace(whole.cloud, columns=whole.cloud.columns.compress(chosen, axis=1))
         weights = None if whole.weights is None else whole.weights[chosen]
-        return cls(problem, cloud, weights, Lambda.from_runs(whole.lambdas.values, lengths))
+        return cls(
+            problem,
+            whole.scene.keeping(np.flatnonzero(chosen)),
+            weights,
+            Lambda.from_runs(whole.lambdas.values, lengths),
+        )
 
     def too_coarse(self, cells: Cells) -> Bools:
         return cells.radii < self.problem.spread * _SAMPLE ** (-1 / self.problem.dimension) / 4

@@ -10,7 +10,8 @@ import numpy as np
 
 from omloc.model.arrays import ROUNDING, Floats, Ints
 from omloc.model.objectives.objective import PointSum
-from omloc.search.branching.landscape import Cells, Landscape, Minorants
+from omloc.search.branching.cells import Cells
+from omloc.search.branching.landscape import Landscape, Minorants
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,22 +23,22 @@ class SumLandscape(Landscape):
         return self.problem.n * (1 + sum(formula.degree for formula in self.objective.formulas))
 
     def over(self, cells: Cells) -> Minorants:
-        objective, weights, cloud = self.objective, self.problem.weights, self.problem.cloud
-        near, far = cloud.ranges(cells.lower, cells.upper)
-        near, far = near * (1 - ROUNDING), far * (1 + ROUNDING)
-        at_vertices = cells.vertex_distances(cloud)
+        objective, weights, sight = (
+            self.objective,
+            self.problem.weights,
+            self.geometry.of(self.problem).sight(cells),
+        )
+        near, far = sight.near * (1 - ROUNDING), sight.far * (1 + ROUNDING)
         lines = objective.lines(near, far, weights)
 
         @np.errstate(all="ignore")
         def tight_at(chosen: Ints, places: Floats) -> tuple[Floats, Floats]:
-            x = cells.positions(chosen, places)
-            offsets = cloud.offsets(x)
-            distances = cloud.lengths(offsets)
+            distances, under = sight.from_places(chosen, x := cells.positions(chosen, places))
             base, terms, factors = lines(chosen, distances)
             rising, falling = np.maximum(factors, 0), np.minimum(factors, 0)
-            value = (terms + rising * (distances - base)).sum(axis=1)
-            row = cells.affine(chosen, x, value, cloud.slope(offsets, distances, rising))
-            row += ((at_vertices[chosen] - base[:, None]) @ falling[:, :, None])[..., 0]
+            row = under(rising) + (terms - rising * base).sum(axis=1, keepdims=True)
+            if falling.any():
+                row += ((sight.above[chosen] - base[:, None]) @ falling[:, :, None])[..., 0]
             row -= ROUNDING * (np.abs(terms) + np.abs(factors) * far[chosen]).sum(axis=1, keepdims=True)
             return np.where(np.isfinite(row), row, -np.inf), objective.value(distances, weights, x)
 

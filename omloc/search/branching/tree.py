@@ -21,9 +21,11 @@ from omloc.model.problem import Problem
 from omloc.model.spaces.globe import Globe
 from omloc.model.spaces.space import Space
 from omloc.search.branching.bounding import bound_cells
+from omloc.search.branching.cells import Cells, unit_vertices
 from omloc.search.branching.functions import FunctionLandscape
-from omloc.search.branching.grouped import GroupedLandscape, suits_grouping
-from omloc.search.branching.landscape import Cells, Landscape, unit_vertices
+from omloc.search.branching.globe_groups import GlobeGroups
+from omloc.search.branching.grouped import GroupedLandscape, has_wide_runs, suits_grouping
+from omloc.search.branching.landscape import Landscape
 from omloc.search.branching.ordered import OrderedLandscape
 from omloc.search.branching.sampled import SampledLandscape, suits_sampling
 from omloc.search.branching.spherical import SphericalLandscape
@@ -45,6 +47,9 @@ _LANDSCAPES: dict[tuple[type[Space], type[Objective]], Callable[[Problem, Any], 
     (Space, TermSum): SumLandscape,
     (Space, OrderedFunctions): FunctionLandscape,
     (Globe, OrderedMedian): SphericalLandscape.whole,
+    (Globe, Centroid): SumLandscape,
+    (Globe, Obnoxious): SumLandscape,
+    (Globe, Huff): SumLandscape,
 }
 
 
@@ -88,6 +93,8 @@ class Tree:
             first = GroupedLandscape.of(problem)
         elif suits_sampling(problem):
             first = SampledLandscape.of(problem)
+        elif isinstance(first, SphericalLandscape) and has_wide_runs(problem) and not first.base:
+            first = GlobeGroups.of(problem)
         self._push(
             Group(first, Cells(problem.region.lower[None], problem.region.upper[None]), np.array([-np.inf]))
         )

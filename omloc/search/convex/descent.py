@@ -18,8 +18,8 @@ def descend(oracle: Oracle, start: Floats, best: Incumbent, goal: float, budget:
     def visit(x: Floats) -> Tangent:
         tangent = oracle.tangent(x, curved=True)
         best.steps += 1
-        if problem.region.contains(x):
-            best.offer(x, tangent.value)
+        if problem.region.contains(tangent.x):
+            best.offer(tangent.x, tangent.value)
         best.prove(tangent.bound(problem.region))
         budget.report("convex search", best.steps, best.gap)
         return tangent

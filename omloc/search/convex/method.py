@@ -23,8 +23,14 @@ _FEW_DIMENSIONS = 6
 _MOST_WORKING_SETS = 60
 
 
-def minimise_convex(problem: Problem, tol: float, budget: Budget, start: Floats | None = None) -> Incumbent:
-    oracle, best = Oracle(problem), Incumbent(problem, bound=0.0)
+def minimise_convex(
+    problem: Problem,
+    tol: float,
+    budget: Budget,
+    start: Floats | None = None,
+    oracle_kind: type[Oracle] = Oracle,
+) -> Incumbent:
+    oracle, best = oracle_kind(problem), Incumbent(problem, bound=0.0)
     if start is not None:
         best.attempt(start)
     ranks = _ranks(problem)
@@ -74,7 +80,7 @@ def _sampled_start(oracle: Oracle, budget: Budget) -> Floats:
         return np.clip(centroid, region.lower, region.upper)
     ends = -(-oracle.lambdas.ends // stride)
     lambdas = Lambda.from_runs(oracle.lambdas.values, np.diff(ends, prepend=0))
-    sample = Oracle(_subset(problem, slice(None, None, stride), lambdas))
+    sample = type(oracle)(_subset(problem, slice(None, None, stride), lambdas))
     found = descend(sample, _sampled_start(sample, budget), Incumbent(sample.problem), 1 / lambdas.n, budget)
     return np.clip(found.x, region.lower, region.upper)
 
@@ -94,7 +100,7 @@ def _on_working_sets(oracle: Oracle, size: int, best: Incumbent, tol: float, bud
         if best.gap <= tol * 0.75 or budget.spent or not len(new):
             return
         chosen = np.concatenate([chosen, new])
-        part = Oracle(_subset(problem, chosen, oracle.lambdas.first(len(chosen))))
+        part = type(oracle)(_subset(problem, chosen, oracle.lambdas.first(len(chosen))))
         found = Incumbent(part.problem, bound=0.0)
         _on_all_points(part, found, tol, budget)
         if found.point is None:

@@ -15,6 +15,9 @@ _TRUST = 2e-3
 """The radius, as a share of the spread, within which `Tangent.curvature` holds."""
 
 
+Pulls = tuple[float, Floats, Floats | None]
+
+
 def least_over_box(region: Region, x: Floats, slope: Floats) -> float:
     """The minimum of slope . (y - x) over the region's box."""
     return float(np.minimum(slope * (region.lower - x), slope * (region.upper - x)).sum())
@@ -75,24 +78,35 @@ class Oracle:
             factors = self.lambdas.values[0] * problem.weights
         else:
             factors = np.broadcast_to(self.lambdas.values[0], problem.n)
-        curved = curved and problem.norm.ratio == 2
         radius = _TRUST * problem.spread
-        value, slope, curvature = 0.0, np.zeros(len(x)), np.zeros((len(x), len(x)) if curved else 0)
-        for part, cloud in zip(self._parts, self._clouds, strict=True):
-            offsets, lengths, shares = cloud.offsets(x), distances[part], factors[part]
-            value += float((shares * lengths).sum())
-            if curved:
-                # |y - a| exceeds its tangent at x by at least (sideways step)^2 / (2 (|x - a| + radius)).
-                offsets /= np.maximum(lengths, 1e-300)
-                bends = np.where(lengths > 0, shares, 0.0) / (lengths + radius)
-                slope += offsets @ np.ascontiguousarray(shares)
-                curvature += (1 - 1e-12) * bends.sum() * np.eye(len(x)) - (offsets * bends) @ offsets.T
-            else:
-                slope += cloud.slope(offsets, lengths, shares)
+        value, slope, curvature = self._pulls(
+            x, distances, factors, radius if curved and problem.norm.ratio == 2 else None
+        )
         if not problem.objective.steps:
             value = float(problem.objective.value(distances, problem.weights, x))
         nearest = int(distances.argmin())
-        if distances[nearest] == 0 and (pull := float(problem.norm.dual.lengths(slope))) > 0:
+        if distances[nearest] == 0 and (pull := self._strength(x, slope)) > 0:
             # Points at x itself can pull in any direction, so they cancel what they can.
             slope *= max(1 - factors[distances == 0].sum() / pull, 0.0)
-        return Tangent(x, value, slope, nearest, curvature if curved else None, radius)
+        return Tangent(x, value, slope, nearest, curvature, radius)
+
+    def _strength(self, x: Floats, slope: Floats) -> float:
+        """The factor of one distance that would have this slope."""
+        return float(self.problem.norm.dual.lengths(slope))
+
+    def _pulls(self, x: Floats, distances: Floats, factors: Floats, radius: float | None) -> Pulls:
+        """Of the weighted sum of the distances: its value, a slope and, given a radius, a curvature."""
+        value, slope = 0.0, np.zeros(len(x))
+        curvature = None if radius is None else np.zeros((len(x), len(x)))
+        for part, cloud in zip(self._parts, self._clouds, strict=True):
+            offsets, lengths, shares = cloud.offsets(x), distances[part], factors[part]
+            value += float((shares * lengths).sum())
+            if curvature is None or radius is None:
+                slope += cloud.slope(offsets, lengths, shares)
+                continue
+            # |y - a| exceeds its tangent at x by at least (sideways step)^2 / (2 (|x - a| + radius)).
+            offsets /= np.maximum(lengths, 1e-300)
+            bends = np.where(lengths > 0, shares, 0.0) / (lengths + radius)
+            slope += offsets @ np.ascontiguousarray(shares)
+            curvature += (1 - 1e-12) * bends.sum() * np.eye(len(x)) - (offsets * bends) @ offsets.T
+        return value, slope, curvature

@@ -33,12 +33,21 @@ def _flat(columns: Floats, x: Floats, p: float) -> Floats:
 
 
 def _great_circle(columns: Floats, x: Floats, p: float) -> Floats:
-    """The haversine formula, to the point and to its antipode, which keeps the digits at both ends."""
-    turn, climb, total = np.radians([columns[0] - x[0], columns[1] - x[1], columns[1] + x[1]]) / 2
-    across, parallels = np.sin(turn) ** 2, np.cos(np.radians(columns[1])) * np.cos(np.radians(x[1]))
-    near = np.sin(climb) ** 2 + parallels * across
-    far = np.sin(total) ** 2 + parallels * np.cos(turn) ** 2
-    return 2 * EARTH_RADIUS_KM * np.arctan2(np.sqrt(near), np.sqrt(far))
+    """The haversine formula; beyond a third of a turn that of the antipode, which keeps the digits there."""
+    near = _haversine(columns, x[0], x[1])
+    angles, far = 2 * np.arcsin(np.sqrt(np.minimum(near, 1))), near > 0.75
+    angles[far] = np.pi - 2 * np.arcsin(
+        np.sqrt(_haversine(columns[:, far], x[0] - np.copysign(180, x[0]), -x[1]))
+    )
+    return EARTH_RADIUS_KM * angles
+
+
+def _haversine(columns: Floats, lon: Floats, lat: Floats) -> Floats:
+    parallels = np.cos(np.radians(columns[1])) * np.cos(np.radians(lat))
+    return (
+        np.sin((columns[1] - lat) * (np.pi / 360)) ** 2
+        + parallels * np.sin((columns[0] - lon) * (np.pi / 360)) ** 2
+    )
 
 
 _METRICS = {"planar": _flat, "greatcircle": _great_circle}
