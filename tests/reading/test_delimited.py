@@ -222,6 +222,7 @@ class TestLargeFiles:
             ("Title\n\nx y w", "  %r\t%r %r"),
             ("name,x,y,w,more", '"a, b",%r,%r,%r,7'),
             ("x;y;w;", "%r;%r;%r;"),
+            ("name,x,y,w,", "Shop (1 2),%r,%r,%r,7"),
         ],
     )
     def test_a_regular_file_is_read_in_bulk(self, read, monkeypatch, header, row):

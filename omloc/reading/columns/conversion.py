@@ -167,18 +167,19 @@ class _Reader:
             values[:, place] = numbers(cells, self._mark(column, cells, rows))
         lower, upper = np.transpose(self.limits)
         faults = ~((values >= lower) & (values <= upper))
-        good = ~faults.any(axis=1)
+        good = ~faults.any(axis=1) if faults.any() else np.ones(len(rows), bool)
         if self.bad.first is None and not good.all():
             i, place = map(int, np.argwhere(faults)[0])
             mark = self.options.decimal or self.marks.get(columns[place], POINT)
             self.bad.first = ragged.get(i) or cell_fault(
                 self.roles, columns[place], rows[i], values[i, place], mark
             )
-        for kind, chosen in ((self.bad, ~good), (self.zeros, good & ~values[:, :2].any(axis=1))):
+        zero = (values[:, 0] == 0) & (values[:, min(1, len(columns) - 1)] == 0)
+        for kind, chosen in ((self.bad, ~good), (self.zeros, good & zero)):
             kind.lines += [rows[i][0] for i in np.flatnonzero(chosen)]
             kind.places += (self.seen + np.flatnonzero(chosen)).tolist()
         self.seen += len(rows)
-        self.blocks.append(values[good])
+        self.blocks.append(values if good.all() else values[good])
         self._add_texts(rows if good.all() else list(compress(rows, good)))
         if self.seen * len(columns) > MOST_NUMBERS:
             raise InputError(f"{table.origin.label} holds more than the limit of {MOST_NUMBERS:,} numbers")

@@ -119,7 +119,8 @@ class Column:
 
     def read(self, rows: Sequence[Row]) -> list[Cell]:
         """The cells of these rows, with only the number left in those that have one."""
-        cells = [row[1][self.index] for row in rows]
+        index = self.index
+        cells = [cells[index] for _, cells in rows]
         return cells if self.is_plain else list(map(self._number_in, cells))
 
     def _number_in(self, cell: Cell) -> Cell:
