@@ -5,7 +5,7 @@ from pathlib import Path
 
 import click
 
-from benchmarks import commands, direct, relaxations
+from benchmarks import commands, direct, fits, relaxations
 
 BENCHMARKS = {
     "startup": commands.startup,
@@ -14,6 +14,8 @@ BENCHMARKS = {
     "nonconvex": direct.nonconvex,
     "million": direct.million,
     "large": direct.large,
+    "circles": fits.circle_peers,
+    "fits": fits.fit_passes,
     "paper": relaxations.paper,
     "batch": commands.batch,
     "solvers": relaxations.solvers,

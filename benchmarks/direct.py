@@ -17,7 +17,7 @@ def _solve(points: np.ndarray, name: str) -> tuple[float, omloc.Result]:
     return timed(lambda: omloc.solve(points, method="direct", **FIVE[name]))
 
 
-def _pass_seconds(points: np.ndarray) -> float:
+def pass_seconds(points: np.ndarray) -> float:
     x = points.mean(axis=0)
     return timed(lambda: np.linalg.norm(points - x, axis=1), repeats=15)[0]
 
@@ -62,7 +62,7 @@ def million() -> Table:
         points, tenth = (random_points(n, 2, 1, distribution) for n in (10**6, 10**5))
         for name in FIVE:
             seconds, result = _solve(points, name)
-            passes, growth = seconds / _pass_seconds(points), seconds / _solve(tenth, name)[0]
+            passes, growth = seconds / pass_seconds(points), seconds / _solve(tenth, name)[0]
             met = result.status == "optimal" and passes <= (50 if name in CONVEX else 1000) and growth <= 15
             table.add(name, distribution, seconds, passes, growth, met=met)
     return table

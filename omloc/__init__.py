@@ -4,17 +4,30 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from omloc.api import evaluate, relax, solve
+    from omloc.api import evaluate, fit, relax, solve
     from omloc.model.errors import InputError
+    from omloc.model.fits.fit_result import FitResult
     from omloc.model.result import Evaluation, RelaxationReport, Result, Status
 
 __version__ = "0.1.0"
-__all__ = ["Evaluation", "InputError", "RelaxationReport", "Result", "Status", "evaluate", "relax", "solve"]
+__all__ = [
+    "Evaluation",
+    "FitResult",
+    "InputError",
+    "RelaxationReport",
+    "Result",
+    "Status",
+    "evaluate",
+    "fit",
+    "relax",
+    "solve",
+]
 
 # Resolved on first use, so that `omloc --help` does not import NumPy.
 _HOMES = {
-    "omloc.api": ("evaluate", "relax", "solve"),
+    "omloc.api": ("evaluate", "fit", "relax", "solve"),
     "omloc.model.errors": ("InputError",),
+    "omloc.model.fits.fit_result": ("FitResult",),
     "omloc.model.result": ("Evaluation", "RelaxationReport", "Result", "Status"),
 }
 

@@ -7,6 +7,8 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from omloc.model.demand import Demand
+from omloc.model.fits.fit_result import FitResult
+from omloc.model.fits.fit_settings import FitSettings
 from omloc.model.option import typed_as
 from omloc.model.result import Evaluation, RelaxationReport, Result
 from omloc.model.settings import Settings, Shapes, Texts, Vector
@@ -42,6 +44,15 @@ class _EvaluateKeywords(_Keywords):
     at: ArrayLike
 
 
+@dataclass(frozen=True, kw_only=True)
+class _FitKeywords(FitSettings, FileOptions):
+    points: Points = field(kw_only=False)
+    coords: str | Sequence[str | int] | None = None
+    weights: ArrayLike | None = None
+    weight: ArrayLike | None = None
+    progress: Reporter = None
+
+
 @typed_as(_SolveKeywords)
 def solve(points: Points | None = None, *, progress: Reporter = None, **options: Any) -> Result:
     """Places one facility. `points` is an (n, d) array, a path or a DataFrame; None for the general problem.
@@ -63,6 +74,18 @@ def relax(points: Points | None = None, **options: Any) -> RelaxationReport:
 def evaluate(points: Points | None = None, *, at: ArrayLike, **options: Any) -> Evaluation:
     """The objective at an existing site, beside the optimum."""
     return evaluate_demand(*_inputs(points, options, at), at)
+
+
+@typed_as(_FitKeywords)
+def fit(points: Points, *, progress: Reporter = None, **options: Any) -> FitResult:
+    """Fits a circle or a sphere to points that are given as for `solve`, with a bound for every centre.
+
+    Raises `InputError` on bad input, and where a line or a plane fits as well.
+    """
+    from omloc.fitting.fit import fit_demand
+    from omloc.reading.fit_input import library_fit
+
+    return fit_demand(*library_fit(points, options), progress)
 
 
 def _inputs(points: Points | None, options: dict[str, Any], at: Any = None) -> tuple[Demand | None, Settings]:

@@ -19,6 +19,8 @@ omloc.solve(points=points, weights=[1, 2, 3], lambda_=np.ones(3), norm=1.5, boun
 omloc.solve(function=["x1^2"], constraints="x1 >= 1", ball={"center": [0], "radius": 2}, bounds=["0:1"])
 omloc.relax(points, order=2, presolve=False).rows
 omloc.evaluate(points, at=(0, 0), time_limit=3).excess
+roundness: float = omloc.fit(points, criterion="zone", polar=True, tol=1e-6).form_error
+omloc.fit(points, bounds="0:1")  # wrong
 omloc.solve(points, problm="center")  # wrong
 omloc.relax(points, order=[2])  # wrong
 omloc.evaluate(points)  # wrong

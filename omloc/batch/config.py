@@ -17,7 +17,7 @@ from omloc.model.option import Option, dashed, spellings
 from omloc.reading.safe_yaml import Section, load_yaml
 from omloc.reading.source import STDIN
 from omloc.reading.spec import normalised
-from omloc.reading.spec_keys import INPUT_KEYS, OUTPUT_KEYS
+from omloc.reading.spec_keys import FIT_OPTIONS, INPUT_KEYS, OUTPUT_KEYS
 
 MOST_JOBS = 100_000
 GENERATOR_KEYS = {
@@ -29,10 +29,11 @@ GENERATOR_KEYS = {
 NAMED_KEYS = ("variant", "problem")
 """An entry of these may be a mapping: its name, and options that hold for it alone."""
 
-_KEYS = INPUT_KEYS | GENERATOR_KEYS | dict.fromkeys(("variant", "grids", *RESOURCE_KEYS), Option())
+_OPTIONS = INPUT_KEYS | FIT_OPTIONS
+_KEYS = _OPTIONS | GENERATOR_KEYS | dict.fromkeys(("variant", "grids", *RESOURCE_KEYS), Option())
 _LIST_VALUED = [key for key, option in _KEYS.items() if option.listed or option.vector or option.repeatable]
 _WITH_PLURAL = (*NAMED_KEYS, "dim", "seed", "distribution", "norm", "method", *RELAXATION_OPTIONS)
-_SPELLINGS = spellings(_KEYS) | {f"{key}s": key for key in _WITH_PLURAL}
+_SPELLINGS = spellings(_KEYS) | {f"{key}s": key for key in _WITH_PLURAL} | {"criteria": "criterion"}
 _RANGE = re.compile(r"\s*([0-9]{1,18})\s*\.\.\s*([0-9]{1,18})(?:\s+by\s+([0-9]{1,18}))?\s*")
 
 
@@ -162,7 +163,7 @@ class _Reader:
         if _KEYS[name].vector and isinstance(value, list) and not all(isinstance(v, str) for v in value):
             raise InputError(f"{key} is one list of numbers; for several, write {key}: {{each: [...]}}")
         # The key as written tells presolve from no-presolve.
-        checked = normalised({key if name == "presolve" else name: value}, self.folder)[name]
+        checked = normalised({key if name == "presolve" else name: value}, self.folder, keys=_OPTIONS)[name]
         return checked.strip().lower() if _KEYS[name].choices else checked
 
     def _files(self, pattern: str) -> list[Path]:

@@ -1,7 +1,7 @@
 """Multiplying a config out into the options of single solves."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from itertools import product
 from typing import Any
 
@@ -12,30 +12,39 @@ from omloc.model.errors import InputError
 from omloc.model.option import dashed
 from omloc.reading.read_options import READ_KEYS
 from omloc.reading.spec import Options
+from omloc.reading.spec_keys import FIT_OPTIONS, INPUT_KEYS
 
 INSTANCE_KEYS = ("points", *GENERATOR_KEYS, "weights", *READ_KEYS)
 PARAMETER_KEYS = tuple(dict.fromkeys(key for keys in PROBLEM_OPTIONS.values() for key in keys))
-_DECIDING_KEYS = (*NAMED_KEYS, "method")
+_DECIDING_KEYS = (*NAMED_KEYS, "method", "criterion")
 """Their values decide which other keys apply."""
+_RIVALS = {"points": "n", "n": "points", "criterion": "problem", "problem": "criterion"}
+
+
+def is_fit(keys: Collection[str]) -> bool:
+    """Whether the keys that are given ask for a fit and not for a solve."""
+    solves = "problem" in keys or "function" in keys
+    return "criterion" in keys or (not solves and ("shape" in keys or "polar" in keys))
 
 
 def combinations(config: Config) -> list[Options]:
     """Every combination of values, each with only the keys that apply to its problem and method."""
     layers, total = [], 0
-    used: set[Axis] = set()
-    idle: dict[Axis, str] = {}
+    # By key and place, since a deciding key has an axis of its own in each layer.
+    used: set[tuple[str, str]] = set()
+    idle: dict[tuple[str, str], str] = {}
     for grid in config.grids:
         for layer in _decided(_overlaid(config.defaults, grid), _DECIDING_KEYS):
             reasons = _inapplicable(layer, config.label)
-            idle |= {layer[key]: reason for key, reason in reasons.items()}
+            idle |= {(key, layer[key].place): why for key, why in reasons.items() if _given(layer[key])}
             layers.append({key: axis for key, axis in layer.items() if key not in reasons})
-            used.update(layers[-1].values())
+            used.update((key, axis.place) for key, axis in layers[-1].items())
             total += math.prod(len(axis.choices) for axis in layers[-1].values())
             if total > MOST_JOBS:
                 raise too_many(config)
-    for axis, reason in idle.items():
-        if axis not in used and _given(axis):
-            raise InputError(f"{axis.place}: {reason}")
+    for (key, place), reason in idle.items():
+        if (key, place) not in used:
+            raise InputError(f"{place}: {reason}")
     return [options for layer in layers for options in _multiplied(layer)]
 
 
@@ -48,9 +57,9 @@ def _given(axis: Axis | None) -> bool:
 
 
 def _overlaid(base: Layer, override: Layer) -> Layer:
-    """Files replace generated instances, and the reverse."""
-    void = "n" if _given(override.get("points")) else "points" if _given(override.get("n")) else None
-    return {key: axis for key, axis in base.items() if key != void} | override
+    """Files replace generated instances and a criterion replaces a problem, and the reverse."""
+    void = [other for key, other in _RIVALS.items() if _given(override.get(key))]
+    return {key: axis for key, axis in base.items() if key not in void} | override
 
 
 def _decided(layer: Layer, keys: tuple[str, ...]) -> Iterator[Layer]:
@@ -75,20 +84,24 @@ def _inapplicable(layer: Layer, label: str) -> dict[str, str]:
     problem = _only(layer, "problem") or "weber"
     if _only(layer, "problem") is None and _given(layer.get("function")):
         problem = "rational" if generated or from_files else "general"
-    if problem != "general" and not (generated or from_files):
-        raise InputError(
-            f"{label}: problem {problem} has no instances; give points (files), or n to generate"
-        )
+    fits = is_fit([key for key in layer if _given(layer[key])])
+    if (fits or problem != "general") and not (generated or from_files):
+        subject = "a fit" if fits else f"problem {problem}"
+        raise InputError(f"{label}: {subject} has no instances; give points (files), or n to generate")
     reasons = {}
     for key in layer:
         shown = dashed(key)
-        if key in PARAMETER_KEYS and key not in PROBLEM_OPTIONS[problem]:
+        if fits and key in INPUT_KEYS and key not in (*FIT_OPTIONS, *INSTANCE_KEYS):
+            reasons[key] = f"no job takes {shown}, which is for solves; give fits a grid of their own"
+        elif not fits and key in FIT_OPTIONS and key not in INPUT_KEYS:
+            reasons[key] = f"no job takes {shown}, which is for fits; give criterion in place of problem"
+        elif key in PARAMETER_KEYS and key not in PROBLEM_OPTIONS[problem]:
             owners = " or ".join(name for name, keys in PROBLEM_OPTIONS.items() if key in keys)
             hint = "; generated points take dim" if key == "dimension" else ""
             reasons[key] = f"no job takes {shown}, which belongs to problem {owners}{hint}"
         elif key in RELAXATION_OPTIONS and _only(layer, "method") == "direct":
             reasons[key] = f"no job takes {shown}: method direct builds no relaxation"
-        elif key in INSTANCE_KEYS and problem == "general":
+        elif key in INSTANCE_KEYS and problem == "general" and not fits:
             reasons[key] = f"no job takes {shown}: problem general has no points"
         elif key in GENERATOR_KEYS and not generated:
             reasons[key] = f"no job takes {shown}, which is for generated instances; give n"

@@ -2,19 +2,23 @@
 
 import os
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
 from omloc.batch.config import GENERATOR_KEYS, MOST_JOBS, Config
-from omloc.batch.grid import INSTANCE_KEYS, combinations, too_many
-from omloc.batch.keys import canonical_settings, data_digest, digest
+from omloc.batch.grid import INSTANCE_KEYS, combinations, is_fit, too_many
+from omloc.batch.keys import canonical_fit, canonical_settings, data_digest, digest
 from omloc.batch.stored import Entry, Series
+from omloc.fitting.fit_task import prepare_fit
 from omloc.model.catalogue import build_problem
 from omloc.model.demand import Demand
 from omloc.model.errors import InputError, naming, quoted
+from omloc.model.fits.fit_settings import FitSettings
 from omloc.model.generate import random_points
 from omloc.model.settings import Settings
+from omloc.reading.fit_input import fit_settings, load_fit_job
 from omloc.reading.solve_input import Job as Loaded
 from omloc.reading.solve_input import load_job, names_column
 from omloc.reading.spec import Options
@@ -34,7 +38,7 @@ class Job:
     source: Options
     group: str | None
     data: str
-    settings: Settings
+    settings: Settings | FitSettings
     canonical: dict[str, Any]
 
     @property
@@ -55,7 +59,8 @@ class Instances:
             generated = None
             if "n" in source:
                 generated = Demand(random_points(**{key: source[key] for key in GENERATOR_KEYS}))
-            self._source, self._loaded, self._digests = source, load_job(source, generated), {}
+            load = load_fit_job if "polar" in source else load_job
+            self._source, self._loaded, self._digests = source, load(source, generated), {}
         return self._loaded
 
     def digest(self, group: str | None, demand: Demand | None) -> str:
@@ -82,7 +87,7 @@ def plan_jobs(config: Config) -> tuple[list[Job], list[str], list[str]]:
     jobs: dict[Entry, Job] = {}
     for options in combinations(config):
         with naming(config.label):
-            for job, demand in _jobs(options, config.folder, instances):
+            for job, demand in (_fits if is_fit(options) else _jobs)(options, config.folder, instances):
                 jobs.setdefault(job.entry, job)
                 notes |= dict.fromkeys(demand.notes if demand else ())
                 warnings |= dict.fromkeys(demand.warnings if demand else ())
@@ -113,6 +118,29 @@ def _jobs(options: Options, folder: Path, instances: Instances) -> Iterator[tupl
             _listed({key: canonical[key] for key in _ENGINE_KEYS if key in canonical}, folder),
         )
         entry = Entry(digest([data, canonical]), series, problem.n, instance, source.get("seed"))
+        yield Job(entry, source, group, data, settings, canonical), demand
+
+
+def _fits(options: Options, folder: Path, instances: Instances) -> Iterator[tuple[Job, Demand | None]]:
+    """As `_jobs`. The source of a fit always has the key polar, which picks the way that it is read."""
+    source = {key: options[key] for key in INSTANCE_KEYS if key in options} | {"polar": options.get("polar")}
+    source = _GENERATOR_DEFAULTS | source if "n" in source else source
+    for group, demand, _ in instances.load(source).parts():
+        assert demand is not None
+        instance = _instance_name(source, folder) + ("" if group is None else f", group {quoted(group)}")
+        settings = fit_settings(options, demand)
+        data, canonical = instances.digest(group, demand), canonical_fit(settings, demand)
+        # One feature that fixes no circle is a failed job, and no reason to refuse the others.
+        with suppress(*[InputError] * (group is not None)), naming(instance):
+            task = prepare_fit(demand, settings)
+            demand = replace(demand, notes=task.notes, warnings=task.warnings)
+        written = {key: options[key] for key in ("shape", "polar", *_DATA_CHOICES) if key in options}
+        engine = {key: canonical[key] for key in _ENGINE_KEYS if key in canonical}
+        (n, dimension), name = demand.points.shape, f"fit {settings.criterion}"
+        series = Series(
+            name, _listed(written, folder), dimension, options.get("variant", ""), _listed(engine, folder)
+        )
+        entry = Entry(digest([data, canonical]), series, n, instance, source.get("seed"))
         yield Job(entry, source, group, data, settings, canonical), demand
 
 

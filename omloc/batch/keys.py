@@ -12,6 +12,8 @@ import numpy as np
 
 from omloc.model.demand import Demand
 from omloc.model.errors import InputError
+from omloc.model.fits.deviations import in_radians
+from omloc.model.fits.fit_settings import FitSettings
 from omloc.model.numbers import items, real
 from omloc.model.objectives.objective import Parameters
 from omloc.model.option import declared
@@ -53,6 +55,14 @@ def canonical_settings(settings: Settings, problem: Problem, parameters: Paramet
         meant["bounds"] = [f"{low}:{high}" for low, high in ends]
     meant |= {name: value for name, value in parameters.items() if name != "function"}
     return meant | {"problem": problem.name, "norm": str(problem.norm), "metric": problem.space.metric}
+
+
+def canonical_fit(settings: FitSettings, demand: Demand) -> dict[str, Any]:
+    """As for a solve. A solve has no criterion, so the two never share a key."""
+    meant = {name: getattr(settings, name) for name, option in declared(settings).items() if option.keyed}
+    meant["polar"] = settings.polar and ("radians" if in_radians(demand) else "degrees") or None
+    given = {name: value for name, value in meant.items() if value != declared(settings)[name].default}
+    return given | {"criterion": settings.criterion}
 
 
 def _plain(value: Any) -> Any:

@@ -5,6 +5,7 @@ from dataclasses import asdict, dataclass, field
 from enum import StrEnum
 from typing import Any
 
+from omloc.model.fits.fit_result import FitResult
 from omloc.model.result import Result
 
 FORMAT_VERSION = 1
@@ -20,6 +21,10 @@ class Series:
     dimension: int
     variant: str
     engine: str
+
+    @property
+    def is_fit(self) -> bool:
+        return self.problem.startswith("fit ")
 
     @property
     def subject(self) -> str:
@@ -69,7 +74,7 @@ class Failure(StrEnum):
 class Outcome:
     """A result, or a failure and its message. `versions` are those of the process that solved."""
 
-    result: Result | None = None
+    result: Result | FitResult | None = None
     failure: Failure | None = None
     message: str | None = None
     versions: dict[str, str] = field(default_factory=dict)
@@ -111,7 +116,8 @@ class Record:
 
     @classmethod
     def from_dict(cls, data: Mapping[str, Any]) -> "Record":
-        result = None if data["result"] is None else Result.from_dict(data["result"])
+        kind = FitResult if "criterion" in data["settings"] else Result
+        result = None if data["result"] is None else kind.from_dict(data["result"])
         failure = Failure(data["status"]) if result is None else None
         outcome = Outcome(result, failure, data["message"], dict(data["versions"]))
         return cls(

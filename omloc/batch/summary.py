@@ -7,6 +7,7 @@ from statistics import fmean
 
 from omloc.batch.folder import Batch
 from omloc.batch.stored import PENDING, Failure, Record, Series, status_of
+from omloc.model.fits.fit_result import FitResult
 from omloc.model.result import RelaxationReport, Result, Status
 
 SHORTFALLS = (str(Status.LIMIT), *map(str, Failure), PENDING)
@@ -56,7 +57,7 @@ def summarise(batch: Batch) -> list[Table]:
     ]
 
 
-def relaxation_gap(result: Result) -> float | None:
+def relaxation_gap(result: Result | FitResult) -> float | None:
     """How far the relaxation's own bound is from the objective: relative, or absolute where that is zero."""
     report = result.relaxation and (result.relaxation.tree or result.relaxation)
     if report is None or report.bound is None or result.objective is None:

@@ -10,6 +10,7 @@ from omloc import __version__
 from omloc.batch.resources import Resources
 from omloc.batch.stored import Outcome
 from omloc.model.demand import Demand
+from omloc.model.fits.fit_settings import FitSettings
 from omloc.model.settings import Settings
 
 _PACKAGES = ("numpy", "scipy", "clarabel", "numba", "mosek")
@@ -20,7 +21,7 @@ class Task:
     """It carries the points themselves, so whoever solves it needs no disk."""
 
     demand: Demand | None
-    settings: Settings
+    settings: Settings | FitSettings
     resources: Resources
 
 

@@ -6,12 +6,14 @@ from dataclasses import replace
 from functools import cache
 from importlib import import_module
 
-from omloc.api import solve, solve_demand
+from omloc.api import fit, solve, solve_demand
 from omloc.batch.stored import Failure, Outcome
 from omloc.batch.task import Finished, Task, versions
 from omloc.conic.backends import BACKENDS, mosek_licence_named
+from omloc.fitting.fit import fit_demand
 from omloc.model.budget import Budget
 from omloc.model.errors import InputError, TooLargeError
+from omloc.model.fits.fit_settings import FitSettings
 from omloc.model.settings import Settings
 
 _TRIAL_POINTS = ((0, 0), (4, 0), (1, 3), (5, 4), (2, 1))
@@ -19,8 +21,11 @@ _TRIAL_POINTS = ((0, 0), (4, 0), (1, 3), (5, 4), (2, 1))
 
 def answer(task: Task, budget: Budget) -> Finished:
     """Reports once, when the solvers are loaded and the job's clock starts."""
-    for solver in _solvers(task.settings):
-        _warm_up(solver)
+    if isinstance(task.settings, FitSettings):
+        _warm_up_fit(task.settings.criterion)
+    else:
+        for solver in _solvers(task.settings):
+            _warm_up(solver)
     threads = threading.active_count()
     budget.report("solving")
     outcome = replace(_solve(task), versions=versions())
@@ -49,9 +54,18 @@ def _warm_up(solver: str | None) -> None:
             solve(_TRIAL_POINTS, problem=problem, method=method, solver=solver, threads=1)
 
 
+@cache
+def _warm_up_fit(criterion: str) -> None:
+    fit(_TRIAL_POINTS, criterion=criterion, threads=1)
+
+
 def _solve(task: Task) -> Outcome:
+    settings = replace(task.settings, threads=task.resources.threads)
     try:
-        return Outcome(solve_demand(task.demand, replace(task.settings, threads=task.resources.threads)))
+        if isinstance(settings, FitSettings):
+            assert task.demand is not None
+            return Outcome(fit_demand(task.demand, settings))
+        return Outcome(solve_demand(task.demand, settings))
     except (MemoryError, TooLargeError) as error:
         return Outcome(failure=Failure.MEMORY, message=str(error) or "out of memory")
     except InputError as error:

@@ -9,7 +9,7 @@ from omloc import __version__
 from omloc.cli.terminal import abandon_stdout, tell
 from omloc.model.errors import InputError
 
-COMMANDS = ("solve", "evaluate", "relax", "generate", "batch", "report", "completion")
+COMMANDS = ("solve", "fit", "evaluate", "relax", "generate", "batch", "report", "completion")
 """Each is the `command` of the module omloc.cli.NAME, which imports what is heavy inside its function."""
 
 _BAD_INPUT, _LIMIT = 2, 4
@@ -53,4 +53,5 @@ def main() -> None:
     Examples:
       omloc solve customers.csv
       omloc generate --n 500 | omloc solve - --problem kcentrum --k 0.5n
+      omloc fit probe.txt --plot roundness.png
     """

@@ -1,7 +1,7 @@
 """From a command's flags and spec to a job, with everything checked that can be before a solve."""
 
 import sys
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -10,9 +10,11 @@ from omloc.cli.destination import Destination, check_csv, check_targets
 from omloc.cli.progress import status_line
 from omloc.cli.terminal import tell
 from omloc.model.errors import InputError
+from omloc.model.option import Option
 from omloc.reading.solve_input import Job, input_files, load_job
 from omloc.reading.source import STDIN
 from omloc.reading.spec import Options, load_spec, merged, normalised
+from omloc.reading.spec_keys import SPEC_KEYS
 
 _SPEC_SUFFIXES = (".yaml", ".yml")
 
@@ -23,6 +25,7 @@ class Request:
     destination: Destination
     plot: Path | None
     assignments: Path | None
+    options: Options
 
 
 def prepare(
@@ -30,10 +33,12 @@ def prepare(
     formats: Sequence[str],
     ignored: Collection[str] = (),
     export: Path | None = None,
+    keys: Mapping[str, Option] = SPEC_KEYS,
+    load: Callable[[Options], Job] | None = None,
     at: str | None = None,
 ) -> Request:
     """`ignored` names the keys of a spec that this command has no use for."""
-    options, spec = _options(flags, ignored)
+    options, spec = _options(flags, ignored, keys)
     destination = Destination.choose(options.get("output"), options.get("format"), formats)
     plot, assignments = (_path(options, key) for key in ("plot", "assignments"))
     if plot is not None:
@@ -44,7 +49,7 @@ def prepare(
     inputs = input_files(options) + ([Path(spec)] if spec else [])
     check_targets([destination.path, plot, assignments, export], inputs)
     with status_line("reading"):
-        job = load_job(options, at=at)
+        job = load(options) if load else load_job(options, at=at)
     if job.demand is None and assignments is not None:
         raise InputError("assignments need demand points, and there are none")
     if destination.format == "geojson" and (job.demand is None or job.demand.points.shape[1] not in (2, 3)):
@@ -54,10 +59,12 @@ def prepare(
         for kind, remarks in (("note", job.demand.notes), ("warning", job.demand.warnings)):
             for text in dict.fromkeys(remarks):
                 tell(kind, text)
-    return Request(job, destination, plot, assignments)
+    return Request(job, destination, plot, assignments, options)
 
 
-def _options(flags: Mapping[str, Any], ignored: Collection[str]) -> tuple[Options, str | None]:
+def _options(
+    flags: Mapping[str, Any], ignored: Collection[str], keys: Mapping[str, Option]
+) -> tuple[Options, str | None]:
     # A repeatable flag comes as a tuple, which is empty if it was not given.
     given = {key: value for key, value in flags.items() if value != ()}
     file, spec = given.pop("file"), given.pop("spec")
@@ -65,10 +72,10 @@ def _options(flags: Mapping[str, Any], ignored: Collection[str]) -> tuple[Option
         if spec is not None:
             raise InputError(f"{file} and {spec} are both specs; give one")
         file, spec = None, file
-    loaded = {} if spec is None else load_spec(spec)
+    loaded = {} if spec is None else load_spec(spec, keys)
     base = {key: value for key, value in loaded.items() if key not in ignored}
     points = {} if file is None else {"points": file if file == STDIN else Path(file)}
-    options = merged(base, normalised(given) | points)
+    options = merged(base, normalised(given, keys=keys) | points)
     problem = str(options.get("problem", "general" if "function" in options else "")).strip().lower()
     if "points" not in options and problem != "general":
         if spec is not None or sys.stdin is None or sys.stdin.isatty():

@@ -19,7 +19,7 @@ def command(context: click.Context, **given: Any) -> None:
     Examples:
       omloc solve points.csv --problem kcentrum --k 0.5n
       omloc solve customers.xlsx --weight orders --group-by region --plot map.png
-      omloc solve probe.txt --problem range --format json
+      omloc solve points.csv --problem range --format json
     """
     from omloc.cli.delivery import deliver
     from omloc.cli.progress import status_line

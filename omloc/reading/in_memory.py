@@ -29,15 +29,8 @@ _FILE_KEYS = ("delimiter", "encoding", "sheet", "header", "skip")
 
 
 def library_job(points: Any, keywords: Mapping[str, Any], at: Any = None) -> Job:
-    """`weight` is a column, or the numbers themselves like `weights`."""
-    given, weights = _split_weights(keywords)
-    known = spellings(READ_KEYS)
-    reading = canonical(
-        {key: given.pop(key) for key in list(given) if dashed(key.lower()) in known}, READ_KEYS
-    )
+    given, reading, weights = split_keywords(keywords, "solve")
     settings = Settings.from_mapping(given)
-    if "group_by" in reading:
-        raise InputError("group_by gives several results; call solve for each group, or use omloc.batch")
     if points is None and weights is not None:
         raise InputError("there are weights but no points")
     if points is None and reading:
@@ -46,6 +39,20 @@ def library_job(points: Any, keywords: Mapping[str, Any], at: Any = None) -> Job
         return Job(None, settings)
     options = reading_for(reading, settings, weights is not None)
     return job_of(read_given(points, options), settings, weights, at)
+
+
+def split_keywords(keywords: Mapping[str, Any], function: str) -> tuple[dict[str, Any], dict[str, Any], Any]:
+    """The function's own, those of reading, and the weights. `weight` is a column, or the numbers."""
+    given, weights = _split_weights(keywords)
+    known = spellings(READ_KEYS)
+    reading = canonical(
+        {key: given.pop(key) for key in list(given) if dashed(key.lower()) in known}, READ_KEYS
+    )
+    if "group_by" in reading:
+        raise InputError(
+            f"group_by gives several results; call {function} for each group, or use omloc.batch"
+        )
+    return given, reading, weights
 
 
 def _split_weights(keywords: Mapping[str, Any]) -> tuple[dict[str, Any], Any]:
@@ -67,7 +74,7 @@ def read_given(points: Any, options: ReadOptions) -> PointFile:
             raise InputError(f"{key} is for reading a file, and the points are none")
     is_records = isinstance(points, list | tuple) and points and isinstance(points[0], Mapping)
     weight = None if options.weight == "none" else options.weight
-    plain = replace(options, metric=None, weight=weight) == ReadOptions()
+    plain = replace(options, metric=None, weight=weight, measured=False, polar=None) == ReadOptions()
     if plain and not (is_path or is_records or _has_columns(points)):
         return PointFile(Demand(point_array(points)))
     from omloc.reading.formats.frames import table_of_frame

@@ -76,6 +76,9 @@ class ReadOptions(FileOptions):
     group_by: str | None = _input("COL", "One answer for each value of this column.", one_text)
     metric: str | None = None
     attraction: str | None = None
+    measured: bool = False
+    """The points are for a fit, and `polar` is what the user says of them."""
+    polar: bool | None = None
     all_labels: bool = False
     """Keep the points' names however large the file: they take more memory than the numbers."""
 

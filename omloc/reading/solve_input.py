@@ -76,7 +76,7 @@ def load_job(options: Options, given: Demand | PointFile | None = None, at: Any 
             if key in options:
                 raise InputError(f"{dashed(key)} needs points, and none are given")
         return Job(None, settings)
-    file = PointFile(given) if isinstance(given, Demand) else given or _read(values["points"], reading)
+    file = PointFile(given) if isinstance(given, Demand) else given or read_named(values["points"], reading)
     if notes:
         file = replace(file, demand=replace(file.demand, notes=(*file.demand.notes, *notes)))
     return job_of(file, settings, reals(values["weights"], "weights") if "weights" in values else None, at)
@@ -115,7 +115,8 @@ def job_of(file: PointFile, settings: Settings, weights: ArrayLike | None, at: A
     return Job(demand, settings, file.group_column, file.groups, file)
 
 
-def _read(points: Any, reading: ReadOptions) -> PointFile:
+def read_named(points: Any, reading: ReadOptions) -> PointFile:
+    """The `points` of a spec or a command: a file, standard input, or rows."""
     from omloc.reading.points import inline_points, read_points
 
     if isinstance(points, Path) or points == STDIN:

@@ -9,10 +9,10 @@ from typing import Any
 from omloc.model.catalogue import PROBLEM_OPTIONS
 from omloc.model.choices import RELAXATION_OPTIONS
 from omloc.model.errors import InputError, naming, quoted, unknown_name
-from omloc.model.option import canonical, dashed, spellings
+from omloc.model.option import Option, canonical, dashed, spellings
 from omloc.model.regions.from_options import entries
 from omloc.reading.source import STDIN
-from omloc.reading.spec_keys import SPEC_KEYS
+from omloc.reading.spec_keys import FIT_KEYS, SPEC_KEYS
 
 Options = dict[str, Any]
 """Only what was given, under the names in SPEC_KEYS. A value that names a file is a Path."""
@@ -22,17 +22,22 @@ _FILE_NAME = re.compile(r".*\.[A-Za-z]{2,7}")
 _DATA_FILE = re.compile(r".*\.(csv|tsv|tab|txt|dat|npy|xlsx|json|gz)", re.IGNORECASE)
 
 
-def load_spec(name: str | Path) -> Options:
+def load_spec(name: str | Path, keys: Mapping[str, Option] = SPEC_KEYS) -> Options:
     """The options in a YAML file, with its paths taken from its own folder."""
     from omloc.reading.safe_yaml import load_yaml
 
     section = load_yaml(name)
     # A spec from a pipe has no folder of its own.
     folder = Path(name).parent if os.path.isfile(name) else Path()
-    return normalised(section, folder, str(name))
+    return normalised(section, folder, str(name), keys)
 
 
-def normalised(given: Mapping[str, Any], folder: Path = Path(), label: str | None = None) -> Options:
+def normalised(
+    given: Mapping[str, Any],
+    folder: Path = Path(),
+    label: str | None = None,
+    keys: Mapping[str, Option] = SPEC_KEYS,
+) -> Options:
     """Checks each key and value alone, and resolves paths against `folder`. None means "not given".
 
     Messages start with `label`, and with the key's line if `given` comes from `load_yaml`.
@@ -41,32 +46,34 @@ def normalised(given: Mapping[str, Any], folder: Path = Path(), label: str | Non
     for key, value in given.items():
         line = getattr(given, "lines", {}).get(key)
         with naming(f"{label}, line {line}" if label and line else label):
-            entry = _entry(key, value, folder)
+            entry = _entry(key, value, folder, keys)
             if entry.keys() & options.keys():
                 raise InputError(f"the option {quoted(key)} is given twice, under two spellings")
         options |= entry
     return options
 
 
-def _entry(key: str, value: Any, folder: Path) -> Options:
-    if dashed(key.strip().lower()) not in (known := spellings(SPEC_KEYS)):
+def _entry(key: str, value: Any, folder: Path, keys: Mapping[str, Option]) -> Options:
+    if (word := dashed(key.strip().lower())) not in (known := spellings(keys)):
+        for command, others in (("solve", SPEC_KEYS), ("fit", FIT_KEYS)):
+            if word in spellings(others):
+                raise InputError(f"{word} is a key of omloc {command}, and not of this command")
         raise unknown_name("key", key, known)
     if value is None:
         return {}
     if isinstance(value, str | list) and not value:
         raise InputError(f"{key} has no value")
-    ((name, value),) = canonical({key: value}, SPEC_KEYS).items()
-    option = SPEC_KEYS[name]
+    ((name, value),) = canonical({key: value}, keys).items()
+    option = keys[name]
     option.parsed(value, name)
     if name == "points" and isinstance(value, Mapping):
         raise InputError("points must be a file's path or a list of rows")
     if option.file and option.repeatable:
         return {name: [_located(str(path), folder) for path in entries(value)]}
-    return {name: _located(value, folder) if _names_file(name, value, folder) else value}
+    return {name: _located(value, folder) if _names_file(name, option, value, folder) else value}
 
 
-def _names_file(name: str, value: Any, folder: Path) -> bool:
-    option = SPEC_KEYS[name]
+def _names_file(name: str, option: Option, value: Any, folder: Path) -> bool:
     if not isinstance(value, str) or value == STDIN:
         return False
     if option.vector:

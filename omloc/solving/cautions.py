@@ -19,6 +19,10 @@ def cautions(task: Prepared, known: Outcome) -> list[str]:
     return [*_flat_points(task), *_default_box(task, known)]
 
 
+def _fits_round(task: Prepared) -> bool:
+    return task.problem.name in _ROUND_FITS and task.problem.space == Space()
+
+
 def _default_box(task: Prepared, known: Outcome) -> list[str]:
     """Where the points' bounding box, which the user did not ask for, may have decided the answer."""
     if task.extent.kind is not RegionKind.BOUNDING_BOX:
@@ -33,6 +37,8 @@ def _default_box(task: Prepared, known: Outcome) -> list[str]:
     low = np.isinf(given.lower) & (x - region.lower <= close)
     high = np.isinf(given.upper) & (region.upper - x <= close)
     warning = "the answer lies on the border of the points' bounding box; give bounds to look beyond it"
+    if _fits_round(task):
+        warning += ", or use omloc fit, which looks at every centre"
     # Along an axis of no width, every position is on the border.
     return [warning] if ((low | high) & (widths > 2 * close)).any() else []
 
@@ -40,7 +46,7 @@ def _default_box(task: Prepared, known: Outcome) -> list[str]:
 def _flat_points(task: Prepared) -> list[str]:
     """A sphere fits flat points ever better as its centre moves away from them."""
     problem = task.problem
-    if problem.name not in _ROUND_FITS or problem.space != Space() or task.extent.problem is None:
+    if not _fits_round(task) or task.extent.problem is None:
         return []
     # The centre cannot run off along an axis that the bounds pin.
     free = problem.region.lower < problem.region.upper
@@ -51,7 +57,7 @@ def _flat_points(task: Prepared) -> list[str]:
         return []
     shape = "circle" if dimension == 2 else "sphere"
     lying = {0: "coincide", 1: "lie on one line", 2: "lie in one plane"}.get(span, f"span {span} dimensions")
-    advice = "; for a circle, give two coordinates in that plane" if span == 2 else ""
+    advice = "; omloc fit fits a circle in that plane" if span == 2 else ""
     return [f"the points {lying}, or nearly so, and fix no {shape}: the region decides the centre{advice}"]
 
 

@@ -13,7 +13,7 @@ from omloc.model.demand import Demand
 from omloc.model.errors import InputError
 from omloc.model.numbers import reals
 from omloc.model.result import Evaluation, RegionKind, RelaxationReport, Result
-from omloc.model.settings import Settings
+from omloc.model.settings import Limits, Settings
 from omloc.solving.audit.placement import is_inside
 from omloc.solving.audit.verdict import audit, objective_at
 from omloc.solving.outcome import Outcome
@@ -29,7 +29,7 @@ if TYPE_CHECKING:
 Reporter = Callable[[Progress], None] | None
 
 
-def budget_of(settings: Settings, progress: Reporter = None) -> Budget:
+def budget_of(settings: Limits, progress: Reporter = None) -> Budget:
     return Budget(settings.time_limit or np.inf, settings.threads or usable_cores(), progress)
 
 

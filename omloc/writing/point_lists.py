@@ -17,7 +17,7 @@ _CHUNK_CELLS = 100_000
 def write_points(points: Floats, file: TextIO) -> None:
     """With every digit, so that reading them back gives the same floats."""
     file.write(",".join(default_axes(points.shape[1])) + "\n")
-    for rows in _chunks(*points.shape):
+    for rows in chunks(*points.shape):
         file.write("".join(",".join(map(repr, point)) + "\n" for point in points[rows].tolist()))
 
 
@@ -37,7 +37,7 @@ def write_assignments(answers: Sequence[Answer], file: TextIO) -> None:
         shares = problem.objective.shares(distances, problem.weights)
         if shares is not None:
             shares = (-shares if problem.objective.maximised else shares) + 0.0
-        for rows in _chunks(problem.n, len(header)):
+        for rows in chunks(problem.n, len(header)):
             names = [inert(answer.name(i)) for i in range(problem.n)[rows]]
             columns: list[list[Any]] = [[inert(answer.group or "")] * len(names)] * grouped + [names]
             columns += [
@@ -47,6 +47,6 @@ def write_assignments(answers: Sequence[Answer], file: TextIO) -> None:
             writer.writerows(zip(*columns, strict=True))
 
 
-def _chunks(n: int, width: int) -> Iterator[slice]:
+def chunks(n: int, width: int) -> Iterator[slice]:
     step = max(_CHUNK_CELLS // width, 1)
     return (slice(start, start + step) for start in range(0, n, step))

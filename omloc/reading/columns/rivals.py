@@ -8,7 +8,7 @@ import re
 from collections.abc import Callable
 
 from omloc.model.errors import quoted
-from omloc.reading.columns import axis_names, column_names
+from omloc.reading.columns import axis_names, column_names, probe_columns
 from omloc.reading.columns.degrees import degrees_in
 from omloc.reading.columns.evidence import Column, flag, globe_flag, headings
 from omloc.reading.columns.likelier import amounts, likelier, listed
@@ -22,7 +22,7 @@ _Doubt = Callable[[Roles, ReadOptions], str | None]
 
 def warn_of_rivals(roles: Roles, options: ReadOptions) -> None:
     origin = roles.coordinates[0].table.origin
-    for doubt in _DOUBTS:
+    for doubt in _FIT_DOUBTS if options.measured else _DOUBTS:
         if warning := doubt(roles, options):
             origin.warn(warning)
 
@@ -132,7 +132,9 @@ def _polar(roles: Roles, options: ReadOptions) -> str | None:
     ):
         return None
     pair = [roles.coordinates[j] for j in found]
-    return f"{listed(pair)} look like polar coordinates, but are read as x and y; convert them first"
+    return (
+        f"{listed(pair)} look like polar coordinates, but are read as x and y; convert them, or use omloc fit"
+    )
 
 
 def _mixed_units(roles: Roles, options: ReadOptions) -> str | None:
@@ -169,5 +171,13 @@ _DOUBTS: tuple[_Doubt, ...] = (
     _unused_weight,
     _doubtful_w,
     _grouped_thousands,
+    _merged_groups,
+)
+_FIT_DOUBTS: tuple[_Doubt, ...] = (
+    lambda roles, options: (
+        None if options.polar is not None else probe_columns.angles_as_lengths(roles.coordinates)
+    ),
+    lambda roles, options: None if roles.group else probe_columns.several_features(roles.others),
+    _doubtful_w,
     _merged_groups,
 )

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from omloc.model.demand import MOST_DIMENSIONS, Columns
 from omloc.model.errors import InputError, quoted
-from omloc.reading.columns import axis_names, column_names
+from omloc.reading.columns import axis_names, column_names, probe_columns
 from omloc.reading.columns.column_names import folded
 from omloc.reading.columns.coordinates import Axes, find_axes, given_axes
 from omloc.reading.columns.evidence import Column, are_unit_vectors, flag, headings
@@ -77,6 +77,8 @@ def choose_roles(table: Table, options: ReadOptions) -> Roles:
     axes: Axes | None = Axes(tuple(given), latitude)
     if latitude is None and (chosen := given or [columns[j] for j in table.axes or ()]):
         axes = given_axes(chosen, options.metric)
+    elif latitude is None and free and options.measured:
+        axes = probe_columns.measured_axes(free, options.polar)
     elif latitude is None:
         axes = find_axes(free, options.metric) if free else None
     if axes is None:
@@ -85,10 +87,16 @@ def choose_roles(table: Table, options: ReadOptions) -> Roles:
             "or name the columns with --coords"
         )
     axes, geographic = _oriented(axes, options.metric)
+    if options.measured:
+        axes = probe_columns.angle_first(axes, options.polar)
     _check_units(axes.columns)
     taken = {column.index for column in axes.columns}
     if label is None and (table.size < LABELLED_BYTES or options.all_labels):
-        label = _label([column for column in free if column.index not in taken])
+        rest = [column for column in free if column.index not in taken]
+        if options.measured:
+            label = _label(probe_columns.point_names(rest)) or probe_columns.numbering(rest, axes)
+        else:
+            label = _label(rest)
     others = tuple(c for c in columns if c.index not in taken and c not in (weight, attraction, group))
     return Roles(axes, weight, attraction, label, group, geographic, others)
 

@@ -76,12 +76,15 @@ class Tree:
     """Boxes end as `leaves` when their bound is within the tolerance, or are discarded when it is above.
 
     With a `leaf_width`, leaves are split on until they are that small, which locates the optimum.
+    A `root` stands in for the landscape of the problem.
     """
 
-    def __init__(self, best: Incumbent, tol: float, leaf_width: float = np.inf) -> None:
+    def __init__(
+        self, best: Incumbent, tol: float, leaf_width: float = np.inf, root: Landscape | None = None
+    ) -> None:
         problem = best.problem
         self.best, self._tol, self._leaf_width = best, tol, leaf_width
-        self.root = landscape_of(problem)
+        self.root = root or landscape_of(problem)
         self._queue: list[tuple[float, int, Group]] = []
         self._waiting: list[Group] = []
         self._leaves: list[Group] = []
@@ -89,9 +92,9 @@ class Tree:
         self._lowest_estimate = np.inf
         self._vertices = len(unit_vertices(problem.dimension))
         first = self.root
-        if suits_grouping(problem):
+        if root is None and suits_grouping(problem):
             first = GroupedLandscape.of(problem)
-        elif suits_sampling(problem):
+        elif root is None and suits_sampling(problem):
             first = SampledLandscape.of(problem)
         elif isinstance(first, SphericalLandscape) and has_wide_runs(problem) and not first.base:
             first = GlobeGroups.of(problem)

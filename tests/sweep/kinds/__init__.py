@@ -1,6 +1,15 @@
 """The kinds of case. Each is a module whose `draw(rng)` makes a `Case` from a `random.Random`."""
 
-from tests.sweep.kinds import any_text, borders, globe, medians, no_points, own_functions, point_sums
+from tests.sweep.kinds import (
+    any_text,
+    borders,
+    globe,
+    medians,
+    no_points,
+    own_functions,
+    point_sums,
+    round_parts,
+)
 
 KINDS = {
     # name: (draw, share of the cases)
@@ -10,5 +19,6 @@ KINDS = {
     "rational": (own_functions.draw, 2),
     "general": (no_points.draw, 3),
     "sphere": (globe.draw, 2),
+    "fits": (round_parts.draw, 2),
     "parser": (any_text.draw, 2),
 }

@@ -1,4 +1,3 @@
 # The least-squares circle of a short arc, whose centre lies outside the points' bounding box.
 points: [[10, 0], [9.81, 1.95], [9.23, 3.83], [8.32, 5.56], [7.07, 7.07]]
-problem: variance
-bounds: [-20:20, -20:20]
+criterion: least-squares

@@ -1,0 +1,1 @@
+"""Fitted circles and spheres, written out: the report, records and each point's deviation."""

@@ -1,0 +1,78 @@
+"""Fits for other programs: JSON, CSV, GeoJSON, and a CSV of each point's deviation."""
+
+import csv
+from collections.abc import Sequence
+from typing import Any, TextIO
+
+import numpy as np
+
+from omloc.model.result import FORMAT_VERSION
+from omloc.writing.fits.feature import Feature
+from omloc.writing.point_lists import chunks
+from omloc.writing.records import Record, csv_cells
+from omloc.writing.wording import inert
+
+_FIGURES = ("radius", "diameter", "inner_radius", "outer_radius", "form_error", "flatness", "objective")
+
+
+def fits_json(features: Sequence[Feature], group_column: str | None) -> Record:
+    if group_column is None:
+        return features[0].result.to_dict()
+    groups = [{"group": feature.group, **feature.result.to_dict()} for feature in features]
+    return {"format_version": FORMAT_VERSION, "group_by": group_column, "groups": groups}
+
+
+def fit_record(feature: Feature) -> Record:
+    """Flat, and with the same keys for every fit of one criterion, whatever its shape."""
+    result = feature.result
+    record: Record = {} if feature.group is None else {"group": feature.group}
+    record |= {
+        "status": str(result.status),
+        "criterion": result.criterion,
+        "shape": result.shape,
+        "n": result.n,
+    }
+    record |= _vector("center", result.center) | _vector("normal", result.normal or ())
+    record |= {name: getattr(result, name) for name in _FIGURES}
+    record["upper_bound" if result.maximised else "lower_bound"] = result.bound
+    return record | {"gap": result.gap, "unit": result.unit, "seconds": result.seconds}
+
+
+def _vector(name: str, parts: Sequence[float]) -> Record:
+    return {f"{name}_{axis}": parts[j] if j < len(parts) else None for j, axis in enumerate("xyz")}
+
+
+def centres_collection(features: Sequence[Feature]) -> Record:
+    """GeoJSON with a Point for each centre."""
+    points = [
+        {
+            "type": "Feature",
+            "geometry": {"type": "Point", "coordinates": list(feature.result.center)},
+            "properties": {"role": "center"}
+            | {key: value for key, value in fit_record(feature).items() if value is not None},
+        }
+        for feature in features
+    ]
+    return {"type": "FeatureCollection", "features": points}
+
+
+def write_deviations(features: Sequence[Feature], file: TextIO) -> None:
+    """Points keep their order within each group."""
+    first, writer = features[0], csv.writer(file, lineterminator="\n")
+    grouped, weighted = first.group is not None, first.demand.weights is not None
+    header = ["group"] * grouped + ["name", *first.columns, *["weight"] * weighted]
+    header += ["distance", "deviation", "direction", "height"]
+    writer.writerow(csv_cells(header))
+    for feature in features:
+        result = feature.result
+        figures = [*feature.demand.points.T, *[feature.demand.weights] * weighted]
+        figures += [feature.radii.first + feature.radii.excess, feature.deviations + 0.0]
+        figures += [
+            np.degrees(feature.angles) % 360 if result.shape == "circle" else None,
+            feature.radii.heights,
+        ]
+        for rows in chunks(result.n, len(header)):
+            names = [inert(feature.name(i)) for i in range(result.n)[rows]]
+            columns: list[list[Any]] = [[inert(feature.group or "")] * len(names)] * grouped + [names]
+            columns += [[None] * len(names) if each is None else each[rows].tolist() for each in figures]
+            writer.writerows(zip(*columns, strict=True))
