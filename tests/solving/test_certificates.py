@@ -114,3 +114,15 @@ def test_squares_plus_a_constant_are_positive_in_any_dimension():
     squares = " + ".join(f"(x{j} - x{j + 1})*(x{j} - x{j + 1})" for j in range(1, 40))
     result = omloc.solve(function=f"-1/(1e-3 + {squares})", bounds=[(-1e3, 1e3)] * 40, method="direct")
     assert (result.status, result.objective) == ("optimal", pytest.approx(-1000))
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"function": "1/(x1^2 - 2*x1*x2 + x2^2 + 1e-9)", "bounds": "0:1,0:1"},
+        {"function": "x1", "constraint": "x1^4 + x1*x2^3 + x2^4 <= 1"},
+    ],
+)
+def test_preparation_stops_once_the_time_is_spent(options):
+    result = omloc.solve(time_limit=1e-9, **options)
+    assert result.status == "limit" and "time limit" in result.warnings[-1]
