@@ -18,6 +18,7 @@ MOST_BOXES = 2_000_000
 _LEAF_WIDTH = 2e-6
 _PRESOLVE_WIDTH = 3e-4
 _MOST_TIES = 8
+_BOXES_BEFORE_DESCENT = 300
 _BOXES_BEFORE_POLISH = 5000
 _MOST_DIMENSIONS_TO_LOCATE = 8
 _PLATEAU = 1e-14
@@ -86,11 +87,13 @@ def _branch(best: Incumbent, tol: float, budget: Budget, most_boxes: float, loca
                 best.point, best.value = polished.point, polished.value
 
     # A long search is often waiting for a better point, which polishing finds sooner than boxes.
-    last = best.steps + most_boxes
-    while (
-        tree.grow(budget, min(_BOXES_BEFORE_POLISH + 3 * best.steps, last - best.steps)) and best.steps < last
-    ):
-        improve(1e-2 * length)
+    last, written = best.steps + most_boxes, bool(problem.objective.formulas)
+    patience = _BOXES_BEFORE_DESCENT if written else _BOXES_BEFORE_POLISH
+    while tree.grow(budget, min(patience + 3 * best.steps, last - best.steps)) and best.steps < last:
+        if written and len((left := tree.remaining()).cells):
+            descend_from_many(best, budget, left.cells.centres[np.argsort(left.bounds)])
+        if best.steps >= _BOXES_BEFORE_POLISH:
+            improve(1e-2 * length)
     left = tree.remaining()
     best.prove(float(left.bounds.min(initial=np.inf)))
     if best.gap > tol or not vast:

@@ -15,17 +15,20 @@ _FEW_DIMENSIONS = 3
 """Up to here, boxes and the polish need no help with the last digits."""
 
 
-def descend_from_many(best: Incumbent, budget: Budget) -> None:
+def descend_from_many(best: Incumbent, budget: Budget, starts: Floats | None = None) -> None:
+    """From the first of `starts` (k, d), or else from all over the box."""
     problem, region = best.problem, best.problem.region
     count = min(8 * problem.dimension**2 + 16, _MOST_STARTS, _MOST_VALUES // (problem.n + 1))
     if count < _FINALISTS:
         return
-    x, values = _descended(problem, _starts(problem, count), budget)
+    x, values = _descended(
+        problem, _starts(problem, count) if starts is None else starts[: count // 4 + 1], budget
+    )
     order = np.lexsort([values, ~region.contains(x)])
     for start in problem.distinct(x[order], share=0.01, most=_FINALISTS):
         best.attempt(start)
         if problem.dimension > _FEW_DIMENSIONS and not budget.spent:
-            best.attempt(_converged(problem, start, budget))
+            best.attempt(converged(problem, start, budget))
 
 
 def _starts(problem: Problem, count: int) -> Floats:
@@ -62,7 +65,7 @@ def _descended(problem: Problem, x: Floats, budget: Budget) -> tuple[Floats, Flo
 
 
 @np.errstate(all="ignore")
-def _converged(problem: Problem, start: Floats, budget: Budget) -> Floats:
+def converged(problem: Problem, start: Floats, budget: Budget) -> Floats:
     from scipy.optimize import minimize
 
     region, unit, last = problem.region, problem.gap_unit(problem.value(start)), start
