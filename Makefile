@@ -33,7 +33,7 @@ $(VENV)/.base: pyproject.toml | $(BIN)/python
 	touch $@
 
 $(VENV)/.dev: pyproject.toml | $(BIN)/python
-	$(BIN)/pip install -q -e '.[dev,plot,dask]'
+	$(BIN)/pip install -q -e '.[dev,plot,dask,gis]'
 	touch $@
 
 $(VENV)/.bench: pyproject.toml | $(BIN)/python

@@ -18,6 +18,7 @@ from omloc.model.numbers import items, real
 from omloc.model.objectives.objective import Parameters
 from omloc.model.option import declared
 from omloc.model.problem import Problem
+from omloc.model.regions.area import Area
 from omloc.model.regions.from_options import entries
 from omloc.model.settings import Settings
 
@@ -66,6 +67,8 @@ def canonical_fit(settings: FitSettings, demand: Demand) -> dict[str, Any]:
 
 
 def _plain(value: Any) -> Any:
+    if isinstance(value, Area):
+        return f"polygons {value.digest}"
     if isinstance(value, Mapping):
         return {key.lower(): _plain(entry) for key, entry in value.items()}
     if isinstance(value, list):

@@ -52,7 +52,9 @@ def build_problem(demand: Demand | None, settings: Settings) -> tuple[Problem, P
     weights = unit_weights(n) if demand is None or demand.weights is None else demand.weights
     if weights.strides == (0,) and (weights[:1] != 1).any():
         weights = weights.copy()  # Only ones may be stored without memory: see Problem.weighted.
-    return Problem(name, points, weights, objective, build_region(settings, d, space), space), parameters
+    return Problem(
+        name, points, weights, objective, build_region(settings, d, space, points), space
+    ), parameters
 
 
 def _check_options(name: str, settings: Settings) -> None:
@@ -70,6 +72,8 @@ def _dimension(settings: Settings) -> int:
     """Without points: the stated dimension, else that of the bounds, else the last coordinate named."""
     if settings.dimension is not None:
         dimension = settings.dimension
+    elif settings.within is not None or settings.avoid is not None:
+        dimension = 2
     elif settings.bounds is not None:
         dimension = len(items(settings.bounds))
     else:

@@ -37,6 +37,8 @@ class Demand:
     """Each coordinate's unit as the file states it, or "" where it does not. Empty without a file."""
     latitude_axis: int | None = None
     """The coordinate that is a latitude beside a longitude, even where distances are planar."""
+    system: str | None = None
+    """The reference system that the file names, as PROJ reads it."""
 
     def __post_init__(self) -> None:
         if self.points.size == 0:

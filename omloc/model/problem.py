@@ -187,7 +187,7 @@ class Problem:
         frame, points = problem._centred()
         objective, unit = problem.objective.inward(frame)
         space = self.space if self.dimension > 1 else Space()  # On a line all norms agree.
-        grain = self.grain(frame) if self.region.constraints else 0.0
+        grain = self.grain(frame) if self.region.is_cut else 0.0
         inner = replace(
             problem, points=points, objective=objective, region=self.region.inward(frame, grain), space=space
         )
@@ -208,7 +208,7 @@ class Problem:
             ), self.points
         # The median keeps the digits of the bulk of the points when a few lie very far away.
         centre = self.middle
-        if self.region.constraints or self.objective.formulas:
+        if self.region.is_cut or self.objective.formulas:
             centre = _if_far(centre, self.spread)
         points = np.array(self.points, order="F" if self.dimension <= _FEW_COORDINATES else "C")
         points -= centre

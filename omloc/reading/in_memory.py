@@ -14,7 +14,7 @@ from omloc.model.option import canonical, dashed, spellings
 from omloc.model.settings import Settings
 from omloc.reading.point_file import PointFile
 from omloc.reading.read_options import READ_KEYS, ReadOptions
-from omloc.reading.solve_input import Job, job_of, reading_for
+from omloc.reading.solve_input import Job, job_of, reading_for, with_polygons
 
 
 class Frame(Protocol):
@@ -36,7 +36,7 @@ def library_job(points: Any, keywords: Mapping[str, Any], at: Any = None) -> Job
     if points is None and reading:
         raise InputError(f"{next(iter(reading))} needs points, and none are given")
     if points is None:
-        return Job(None, settings)
+        return Job(*with_polygons(None, settings))
     options = reading_for(reading, settings, weights is not None)
     return job_of(read_given(points, options), settings, weights, at)
 

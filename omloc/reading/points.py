@@ -88,6 +88,7 @@ def points_of(table: Table, options: ReadOptions) -> PointFile:
             tuple(dict.fromkeys(origin.warnings)),
             tuple(column.unit for column in roles.coordinates),
             roles.axes.latitude,
+            table.system if {column.index for column in roles.coordinates} == set(table.axes or ()) else None,
         )
     attraction = values[:, -1].copy() if roles.attraction else None
     return PointFile(demand, roles.group.name if roles.group else None, groups, attraction, found.left_out)

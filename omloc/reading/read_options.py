@@ -54,7 +54,9 @@ class FileOptions:
     encoding: str | None = _input(
         "NAME", "The code page of a file that is not Unicode, such as cp1251.", one_text
     )
-    sheet: str | None = _input("NAME", "A workbook's sheet, or the key of a list in JSON.", one_text)
+    sheet: str | None = _input(
+        "NAME", "A workbook's sheet, a GIS layer, or the key of a list in JSON.", one_text
+    )
     header: bool | None = _input(None, "Whether the first row names the columns.", truth)
     skip: int = _input("N", "Ignore the first N lines.", partial(whole, least=0), default=0)
     skip_bad_rows: bool = _input(

@@ -17,7 +17,7 @@ from omloc.model.option import dashed, declared
 from omloc.model.settings import Settings
 from omloc.reading.point_file import PointFile
 from omloc.reading.read_options import READ_KEYS, ReadOptions
-from omloc.reading.source import STDIN
+from omloc.reading.source import STDIN, split_layer
 from omloc.reading.spec import Options
 from omloc.reading.spec_keys import INPUT_KEYS
 from omloc.reading.swapped_order import order_warnings
@@ -50,7 +50,7 @@ class Job:
 def input_files(options: Options) -> list[Path]:
     """The files that `load_job` reads."""
     given = [options.get(key) for key, option in INPUT_KEYS.items() if option.file or option.vector]
-    return [path for value in given for path in items(value) if isinstance(path, Path)]
+    return [split_layer(path)[0] for value in given for path in items(value) if isinstance(path, Path)]
 
 
 def load_job(options: Options, given: Demand | PointFile | None = None, at: Any = None) -> Job:
@@ -75,7 +75,7 @@ def load_job(options: Options, given: Demand | PointFile | None = None, at: Any 
         for key in (*READ_KEYS, "weights"):
             if key in options:
                 raise InputError(f"{dashed(key)} needs points, and none are given")
-        return Job(None, settings)
+        return Job(*with_polygons(None, settings))
     file = PointFile(given) if isinstance(given, Demand) else given or read_named(values["points"], reading)
     if notes:
         file = replace(file, demand=replace(file.demand, notes=(*file.demand.notes, *notes)))
@@ -112,7 +112,15 @@ def job_of(file: PointFile, settings: Settings, weights: ArrayLike | None, at: A
     demand = file.demand
     if swapped := tuple(order_warnings(demand, settings, at)):
         demand = replace(demand, warnings=(*demand.warnings, *swapped))
-    return Job(demand, settings, file.group_column, file.groups, file)
+    return Job(*with_polygons(demand, settings), file.group_column, file.groups, file)
+
+
+def with_polygons(demand: Demand | None, settings: Settings) -> tuple[Demand | None, Settings]:
+    if settings.within is None and settings.avoid is None:
+        return demand, settings
+    from omloc.reading.geography.areas import with_areas
+
+    return with_areas(demand, settings)
 
 
 def read_named(points: Any, reading: ReadOptions) -> PointFile:

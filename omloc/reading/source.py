@@ -40,6 +40,14 @@ class Source:
             return file.read()
 
 
+def split_layer(path: Path) -> tuple[Path, str | None]:
+    """FILE:LAYER, unless a file has that whole name."""
+    file, colon, layer = str(path).rpartition(":")
+    return (
+        (Path(file), layer) if colon and os.path.isfile(file) and not os.path.exists(path) else (path, None)
+    )
+
+
 def check_size(label: str, size: int, most: int, packed: int | None = None) -> None:
     if size > most:
         raise InputError(f"{label} is larger than the limit of {most // MIB:,} MiB")

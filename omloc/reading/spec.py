@@ -10,6 +10,7 @@ from omloc.model.catalogue import PROBLEM_OPTIONS
 from omloc.model.choices import RELAXATION_OPTIONS
 from omloc.model.errors import InputError, naming, quoted, unknown_name
 from omloc.model.option import Option, canonical, dashed, spellings
+from omloc.model.regions.area import HULL
 from omloc.model.regions.from_options import entries
 from omloc.reading.source import STDIN
 from omloc.reading.spec_keys import FIT_KEYS, SPEC_KEYS
@@ -69,8 +70,14 @@ def _entry(key: str, value: Any, folder: Path, keys: Mapping[str, Option]) -> Op
     if name == "points" and isinstance(value, Mapping):
         raise InputError("points must be a file's path or a list of rows")
     if option.file and option.repeatable:
-        return {name: [_located(str(path), folder) for path in entries(value)]}
+        return {name: [_polygon_file(name, entry, folder) for entry in entries(value)]}
     return {name: _located(value, folder) if _names_file(name, option, value, folder) else value}
+
+
+def _polygon_file(name: str, entry: Any, folder: Path) -> Path | str:
+    if not isinstance(entry, str) or not entry.strip():
+        raise InputError(f"{name} takes the name of a file, not {quoted(entry)}")
+    return HULL if entry.strip().lower() == HULL else _located(entry, folder)
 
 
 def _names_file(name: str, option: Option, value: Any, folder: Path) -> bool:

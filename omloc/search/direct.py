@@ -48,6 +48,14 @@ def minimise(
         best = minimise_on_cap(problem, tol, budget)
         if best.gap <= tol:
             return best.finding("convex")
+    elif (unfenced := replace(problem, region=replace(problem.region, fences=()))).is_convex:
+        # If the optimum without the fences is allowed it is the answer, and its bound holds in any case.
+        free = minimise(unfenced, tol, budget, None, _BOXES_BEFORE_POLISH)
+        best.prove(free.bound)
+        if free.point is not None:
+            if problem.region.contains(free.point):
+                return free
+            best.attempt(free.point)
     if start is not None and best.point is None:
         best.offer(start, problem.value(start))
     return _branch(best, tol, budget, most_boxes, locate)

@@ -1,5 +1,7 @@
 """Moving a position into the region."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from omloc.model.arrays import EPS, Bools, Floats
@@ -7,11 +9,40 @@ from omloc.model.regions.region import Region
 
 _MOST_STEPS = 200
 _PATIENCE = 8
+_MOST_FENCE_STEPS = 10
+
+
+def project(region: Region, x: Floats, pinned: Bools | None = None) -> Floats | None:
+    """A feasible position near x, with the `pinned` constraints met as equalities."""
+    return _past_fences(region, x, pinned) if region.fences else _onto_constraints(region, x, pinned)
+
+
+def _past_fences(region: Region, x: Floats, pinned: Bools | None) -> Floats | None:
+    """Onto each limit in turn. That only creeps into a corner, so the last two tangents are intersected."""
+    rest, last = replace(region, fences=()), None
+    for _ in range(_MOST_FENCE_STEPS):
+        if (target := _onto_constraints(rest, x, pinned)) is None:
+            return None
+        broken = next((fence for fence in region.fences if not fence.contains(target[None])[0]), None)
+        if broken is None:
+            return target
+        if (target != x).any():
+            last = _unit(x - target), target
+        x = broken.nearest(target)
+        tangent = _unit(target - x), x
+        if last is not None and (miss := last[0] @ (x - last[1])) > 0:
+            x = x - np.linalg.lstsq(np.array([last[0], tangent[0]]), np.array([miss, 0.0]), rcond=1e-9)[0]
+        last = tangent
+    return None
+
+
+def _unit(step: Floats) -> Floats:
+    return step / max(float(np.abs(step).max()), 1e-300)
 
 
 @np.errstate(all="ignore")
-def project(region: Region, x: Floats, pinned: Bools | None = None) -> Floats | None:
-    """A feasible position near x, by Gauss-Newton steps, with the `pinned` constraints met as equalities."""
+def _onto_constraints(region: Region, x: Floats, pinned: Bools | None) -> Floats | None:
+    """By Gauss-Newton steps."""
     x = np.clip(x, region.lower, region.upper)
     if not region.constraints:
         return x if region.contains(x) else None

@@ -93,7 +93,8 @@ def _cut_around(best: Incumbent, radius: float, precision: float, pinned: Bools,
     basis = tangent_basis(region, origin, pinned)
     ellipsoid = Ellipsoid(origin, radius * basis)
     loose, surface = (
-        replace(region, constraints=tuple(compress(region.constraints, kept))) for kept in (~pinned, pinned)
+        replace(region, constraints=tuple(compress(region.constraints, kept)), fences=())
+        for kept in (~pinned, pinned)
     )
     all_pinned = np.ones(len(surface.constraints), dtype=bool)
     least = precision * problem.span
@@ -110,6 +111,8 @@ def _cut_around(best: Incumbent, radius: float, precision: float, pinned: Bools,
             slope = centre - origin
         elif loose.constraints and (broken := ~((reading := loose.read(x)).values >= 0)).any():
             slope = -reading.slopes[broken.argmax()]
+        elif fence := next((fence for fence in region.fences if not fence.contains(x[None])[0]), None):
+            slope = x - fence.nearest(x)
         else:
             value, slope = problem.value_and_slope(x)
             best.offer(*(last := (x, float(value))))

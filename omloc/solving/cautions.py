@@ -16,7 +16,7 @@ _UNEXPLAINED = 0.3
 
 
 def cautions(task: Prepared, known: Outcome) -> list[str]:
-    return [*_flat_points(task), *_default_box(task, known)]
+    return [*_flat_points(task), *_default_box(task, known), *_shared_border(task, known)]
 
 
 def _fits_round(task: Prepared) -> bool:
@@ -41,6 +41,23 @@ def _default_box(task: Prepared, known: Outcome) -> list[str]:
         warning += ", or use omloc fit, which looks at every centre"
     # Along an axis of no width, every position is on the border.
     return [warning] if ((low | high) & (widths > 2 * close)).any() else []
+
+
+def _shared_border(task: Prepared, known: Outcome) -> list[str]:
+    fences = task.problem.region.fences
+    if len(fences) < 2 or known.point is None:
+        return []
+    x = task.position(known.point)
+    reach = max(1e-7 * task.problem.span, 1e3 * np.spacing(np.abs(x).max()))
+    turns = np.linspace(0, 2 * np.pi, 720, endpoint=False)
+    around = x + reach * np.column_stack([np.cos(turns + 0.001), np.sin(turns + 0.001)])
+    each = np.array([fence.admits(around) for fence in fences])
+    if each.all(axis=0).any() or not each.any(axis=1).all():
+        return []
+    return [
+        "the best site lies where borders touch, with no allowed area beside it; borders are allowed, "
+        "so to rule it out, let the polygons to avoid reach a little further"
+    ]
 
 
 def _flat_points(task: Prepared) -> list[str]:

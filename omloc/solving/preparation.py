@@ -51,7 +51,7 @@ class Prepared:
     @property
     def grain(self) -> float:
         """The size that a coordinate near zero counts as, in the test of feasibility."""
-        return self.frame.length * self.problem.grain(self.frame) if self.problem.region.constraints else 0.0
+        return self.frame.length * self.problem.grain(self.frame) if self.problem.region.is_cut else 0.0
 
     def position(self, inner: Floats) -> Floats:
         """In the user's coordinates. Rounding must not move it off a demand point, or across a bound."""

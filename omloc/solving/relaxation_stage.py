@@ -40,6 +40,10 @@ def objection(task: Prepared) -> str | None:
                 "great-circle distances have no relaxation; use method auto or direct, or metric planar"
             )
         return "great-circle distances are not polynomial"
+    for fence in problem.region.fences:
+        if task.settings.method == "sdp":
+            raise InputError(f"there is no relaxation: {fence.why_no_relaxation}; use method auto or direct")
+        return fence.why_no_relaxation
     counts = problem.n, problem.dimension, 0 if presolves(task) else problem.objective.steps
     for count, (what, most) in zip(counts, AFFORDABLE.items(), strict=True):
         if count > most and not task.settings.asks_for_relaxation:

@@ -52,6 +52,8 @@ def relax_demand(demand: Demand | None, settings: Settings) -> tuple[RelaxationR
         raise InputError("no point of the region is known, so there is no box to build the relaxation on")
     if not task.problem.space.affine:
         raise InputError("great-circle distances have no relaxation; use metric planar")
+    for fence in task.inner.region.fences:
+        raise InputError(f"there is no relaxation: {fence.why_no_relaxation}")
     with budget.limiting_threads():
         known = first_search(task, Outcome(), budget, locate=True) if presolves(task) else Outcome()
         plan = first_plan(task, known, budget)

@@ -200,9 +200,9 @@ def region_rows(answer: Answer) -> Rows:
 
 
 def constraints(answer: Answer) -> list[str]:
-    every = answer.problem.region.constraints
+    every = answer.problem.region.texts
     more = [f"{len(every) - _MOST_LISTED} more constraints"] if len(every) > _MOST_LISTED else []
-    return [shortened(constraint.text, _LONGEST_CONSTRAINT) for constraint in every[:_MOST_LISTED]] + more
+    return [shortened(text, _LONGEST_CONSTRAINT) for text in every[:_MOST_LISTED]] + more
 
 
 def _extremes(answer: Answer) -> Rows:

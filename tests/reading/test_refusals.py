@@ -21,7 +21,7 @@ def point(*coordinates):
     return {"type": "Point", "coordinates": coordinates}
 
 
-SHAPE = {"type": "Polygon", "coordinates": [[[0, 0], [1, 0], [1, 1], [0, 0]]]}
+SHAPE = {"type": "LineString", "coordinates": [[0, 0], [1, 0]]}
 BAD_ROWS = {
     "empty": ("name,lon,lat\nA,1,2\nB,,\nC,3,4\nD,,\n", "2 of 4 rows"),
     "words": ("x;y\n1;2\nn/a;5\nunknown;?\n3;4\n", "2 of 4 rows"),
@@ -113,22 +113,20 @@ def zipped(*names):
 @pytest.mark.parametrize(
     ("content", "name", "way"),
     [
-        ('<?xml version="1.0"?>\n<gpx version="1.1">\n<wpt lat="5" lon="4"/></gpx>', "a GPX file", "GeoJSON"),
-        ('<gpx><trkpt lat="5" lon="4"/></gpx>'.encode("utf-16"), "a GPX file", "GeoJSON"),
-        ("<kml><coordinates>1,2</coordinates></kml>", "a KML file", "GeoJSON"),
+        ("<kml><coordinates>1,2</coordinates></kml>", "a KML file", "cannot be read"),
         ("<!DOCTYPE html><table><td>1</td></table>", "a web page", "CSV"),
         ('<?xml version="1.0"?><points/>', "an XML file", "CSV"),
         ("  0\r\nSECTION\r\n  2\r\n", "a DXF drawing", "CSV"),
-        (b"\0\0\x27\x0a" + bytes(96), "a shapefile", "GeoJSON"),
-        (b"SQLite format 3\0", "a GeoPackage", "GeoJSON"),
-        (zipped("a.dbf", "a.shp"), "a zipped shapefile", "GeoJSON"),
+        (b"\0\0\x27\x0a" + bytes(96), "a shapefile", ".shx"),
+        (b"SQLite format 3\0", "an SQLite database", "CSV"),
+        (zipped("a.dbf", "a.shp"), "a zip archive", "unpack"),
         (zipped("mimetype", "content.xml"), "an OpenDocument file", ".xlsx"),
         (zipped("arr_0.npy"), ".npz archive", "numpy.save"),
         (zipped("points.csv"), "a zip archive", "unpack"),
         (bz2.compress(b"1,2"), "a bzip2 file", "unpack"),
         (lzma.compress(b"1,2"), "an xz file", "unpack"),
         (pickle.dumps([[1, 2]]), "a Python pickle", "CSV"),
-        (features(SHAPE), "'Polygon'", "centroids"),
+        (features(SHAPE), "a line", "export points"),
         ('n,m,geometry\n1,2,"MULTIPOLYGON (((0 0, 1 0, 1 1, 0 0)))"\n', "MULTIPOLYGON", "centroids"),
         ("n,m,geom\n1,2,0101000020E6100000000000000000F03F0000000000000040\n", "WKB", "two columns"),
         (towns(row="{name},{lat},{east} Oeste,{w}"), "'Oeste'", "N, S, E or W"),

@@ -1,4 +1,4 @@
-"""From the options `bounds`, `constraint`, `ball`, `halfspace` and `forbidden` to a region."""
+"""From the options that limit where a facility may go, to a region."""
 
 from collections.abc import Mapping
 from fractions import Fraction
@@ -11,6 +11,8 @@ from omloc.model.errors import InputError, quoted, unknown_name
 from omloc.model.expressions.expression import Expression
 from omloc.model.expressions.parser import coordinate_names, parse_relation
 from omloc.model.numbers import exact, items, real
+from omloc.model.regions.area import HULL, Area
+from omloc.model.regions.fence import Fence
 from omloc.model.regions.region import Constraint, Region
 from omloc.model.settings import Settings
 from omloc.model.spaces.space import Space
@@ -18,7 +20,9 @@ from omloc.model.spaces.space import Space
 MOST_CONSTRAINTS = 1000
 
 
-def build_region(settings: Settings, dimension: int, space: Space) -> Region:
+def build_region(settings: Settings, dimension: int, space: Space, points: Floats | None = None) -> Region:
+    """`points` (n, d) are needed for their hull alone."""
+    points = np.zeros((0, dimension)) if points is None else points
     groups = [
         entries(value)
         for value in (settings.constraint, settings.ball, settings.forbidden, settings.halfspace)
@@ -26,7 +30,9 @@ def build_region(settings: Settings, dimension: int, space: Space) -> Region:
     if sum(map(len, groups)) > MOST_CONSTRAINTS:
         raise InputError(f"a region may have at most {MOST_CONSTRAINTS} constraints")
     if not space.affine and any(groups):
-        raise InputError("on the sphere a region is given by bounds alone; use metric planar for constraints")
+        raise InputError(
+            "on the sphere a region takes no constraints; give bounds or polygons, or use metric planar"
+        )
     texts, balls, discs, halfspaces = groups
     names = coordinate_names(dimension)
     constraints = (
@@ -35,9 +41,30 @@ def build_region(settings: Settings, dimension: int, space: Space) -> Region:
         *(_ball(shape, dimension, "forbidden") for shape in discs),
         *(_halfspace(shape, dimension) for shape in halfspaces),
     )
-    if settings.bounds is None:
-        return Region(np.full(dimension, -np.inf), np.full(dimension, np.inf), constraints)
-    return Region(*_box(settings.bounds, dimension, space), constraints)
+    sides, fences = _polygons(sources(settings.within), sources(settings.avoid), points, space)
+    box = np.full(dimension, -np.inf), np.full(dimension, np.inf)
+    if settings.bounds is not None:
+        box = _box(settings.bounds, dimension, space)
+    return Region(*box, constraints + sides, fences=fences)
+
+
+def _polygons(
+    within: list[Any], avoid: list[Any], points: Floats, space: Space
+) -> tuple[tuple[Constraint, ...], tuple[Fence, ...]]:
+    if not within and not avoid:
+        return (), ()
+    from omloc.model.regions.hull import hull_limits
+    from omloc.model.regions.polygons import Polygons
+
+    areas = [entry for entry in within if entry != HULL]
+    assert all(isinstance(area, Area) for area in areas + avoid), "files are read before a problem is built"
+    if (areas or avoid) and points.shape[1] != 2:
+        raise InputError(
+            f"polygons need two coordinates, and there are {points.shape[1]}; choose two with coords"
+        )
+    sides, fences = hull_limits(points, space) if HULL in within else ((), ())
+    fences += tuple(Polygons.within(area, space) for area in areas)
+    return sides, fences + ((Polygons.avoiding(avoid, space),) if avoid else ())
 
 
 def entries(value: Any) -> list[Any]:
@@ -45,6 +72,11 @@ def entries(value: Any) -> list[Any]:
     if value is None:
         return []
     return [value] if isinstance(value, str) else items(value)
+
+
+def sources(value: Any) -> list[Any]:
+    """The entries of `within` or `avoid`. A geometry or a frame is one, though it could be iterated."""
+    return [] if value is None else list(value) if isinstance(value, list | tuple) else [value]
 
 
 def _box(bounds: Any, dimension: int, space: Space) -> tuple[Floats, Floats]:

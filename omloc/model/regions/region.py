@@ -1,4 +1,4 @@
-"""Where the facility may go: a box cut by polynomial constraints."""
+"""Where the facility may go: a box, cut by polynomial constraints and by fences."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
@@ -12,6 +12,7 @@ from omloc.model.expressions.expression import Expression
 from omloc.model.expressions.polynomial import Polynomial
 from omloc.model.expressions.tape import Reading, Tape
 from omloc.model.frame import Frame
+from omloc.model.regions.fence import Fence
 
 _NEAR = 64 * EPS
 """How far a position may be from a constraint, as a share of its coordinates: few floats lie on a curve."""
@@ -83,6 +84,7 @@ class Region:
     upper: Floats
     constraints: tuple[Constraint, ...] = ()
     grain: float = 0.0
+    fences: tuple[Fence, ...] = ()
 
     @property
     def dimension(self) -> int:
@@ -93,12 +95,23 @@ class Region:
         return bool(np.isfinite(self.lower).all() and np.isfinite(self.upper).all())
 
     @property
+    def is_cut(self) -> bool:
+        """Whether it is anything but its box."""
+        return bool(self.constraints or self.fences)
+
+    @property
+    def texts(self) -> list[str]:
+        return list(
+            dict.fromkeys(limit.text for limits in (self.fences, self.constraints) for limit in limits)
+        )
+
+    @property
     def is_everywhere(self) -> bool:
-        return not (self.constraints or np.isfinite(self.lower).any() or np.isfinite(self.upper).any())
+        return not (self.is_cut or np.isfinite(self.lower).any() or np.isfinite(self.upper).any())
 
     @cached_property
     def is_convex(self) -> bool:
-        return all(constraint.is_convex for constraint in self.constraints)
+        return not self.fences and all(constraint.is_convex for constraint in self.constraints)
 
     @cached_property
     def equalities(self) -> Bools:
@@ -138,6 +151,9 @@ class Region:
     def contains(self, points: Floats) -> Bools:
         """(..., d) -> (...)."""
         inside = np.asarray(((points >= self.lower) & (points <= self.upper)).all(axis=-1))
+        for fence in self.fences:
+            if inside.any():
+                inside[inside] = fence.contains(points[inside])
         if not self.constraints or not inside.any():
             return inside
         if points.ndim == 1:
@@ -150,14 +166,20 @@ class Region:
         return inside
 
     def may_meet(self, lower: Floats, upper: Floats) -> Bools:
-        """False for the finite boxes (..., d) in which some constraint fails throughout."""
-        if not self.constraints or not lower.size:
-            return np.ones(lower.shape[:-1], dtype=bool)
+        """False for the finite boxes (..., d) in which some constraint or fence fails throughout."""
+        possible = np.ones(lower.shape[:-1], dtype=bool)
+        for fence in self.fences:
+            if possible.any():
+                possible[possible] = fence.may_meet(lower[possible], upper[possible])
+        if not self.constraints or not possible.any():
+            return possible
         low, high = ranges(self.tape, lower, upper)
-        return np.asarray(~((high < 0) | (self.equalities & (low > 0))).any(axis=-1))
+        return np.asarray(possible & ~((high < 0) | (self.equalities & (low > 0))).any(axis=-1))
 
     def inward(self, frame: Frame, grain: float) -> "Region":
         """The same set in the frame's coordinates. Its box is rounded outward."""
+        if convex := [fence for fence in self.fences if fence.sides]:
+            return self._with_sides(convex).inward(frame, grain)
         images = frame.coordinate_images() if self.constraints else {}
         moved = (
             replace(c, expression=c.expression.substituted(images).normalised()[1]) for c in self.constraints
@@ -166,7 +188,22 @@ class Region:
         wide = lower < upper
         lower = np.where(wide & frame.rounds(self.lower), np.nextafter(lower, -np.inf), lower)
         upper = np.where(wide & frame.rounds(self.upper), np.nextafter(upper, np.inf), upper)
-        return Region(lower, upper, tuple(moved), grain)
+        return Region(lower, upper, tuple(moved), grain, tuple(fence.inward(frame) for fence in self.fences))
+
+    def _with_sides(self, fences: list[Fence]) -> "Region":
+        """As constraints, these fences suit the convex methods and the relaxation."""
+        sides = (side for fence in fences for side in fence.sides)
+        others = tuple(fence for fence in self.fences if fence not in fences)
+        return replace(self.fenced_in() or self, constraints=(*self.constraints, *sides), fences=others)
+
+    def fenced_in(self) -> "Region | None":
+        """In the box that the fences leave, or None if they leave nothing."""
+        lower, upper = self.lower, self.upper
+        for fence in self.fences:
+            lower, upper = fence.narrowed(lower, upper)
+            if (lower > upper).any():
+                return None
+        return self.within(lower, upper)
 
     def conditioned(self) -> "Region":
         """With each constraint in the form that rounds least on the finite box."""

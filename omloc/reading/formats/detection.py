@@ -12,7 +12,6 @@ from omloc.reading.source import Source
 from omloc.reading.tables.table import Table
 
 _AS_TABLE = "save the points as CSV or .xlsx"
-_FROM_GIS = "export its points as GeoJSON or CSV, for example with QGIS or ogr2ogr"
 _UNPACK = "unpack it first; only gzip is read as it is"
 
 
@@ -35,6 +34,7 @@ class Format:
 
 FORMATS = (
     Format("an OpenDocument file", rb"(?s)\APK\x03\x04.{26}mimetype"),
+    Format("zipped GIS files", rb"\APK\x03\x04", "gis", has_sheets=True),
     Format("a workbook", rb"\APK\x03\x04", "workbook", has_sheets=True),
     Format("a NumPy array", rb"\A\x93NUMPY", "npy"),
     Format("an old or password-protected Excel file", rb"\A\xd0\xcf\x11\xe0"),
@@ -48,15 +48,15 @@ FORMATS = (
     Format("a Python pickle", rb"\A\x80[\x02-\x05]"),
     Format("a LAS point cloud", rb"\ALASF\0"),
     Format("a binary PLY file", rb"\Aply\s+format binary"),
-    Format("a shapefile", rb"\A\0\0\x27\x0a", advice=_FROM_GIS),
-    Format("a GeoPackage or SQLite database", rb"\ASQLite format 3\0", advice=_FROM_GIS),
+    Format("a shapefile", rb"\A\0\0\x27\x0a", "gis", has_sheets=True),
+    Format("a GeoPackage", rb"(?s)\ASQLite format 3\0.{52}GP", "gis", has_sheets=True),
+    Format("an SQLite database", rb"\ASQLite format 3\0"),
     Format("a bzip2 file", rb"\ABZh[1-9]1AY", advice=_UNPACK),
     Format("an xz file", rb"\A\xfd7zXZ", advice=_UNPACK),
     Format("a Zstandard file", rb"\A\x28\xb5\x2f\xfd", advice=_UNPACK),
     Format("a 7z or RAR archive", rb"\A(7z\xbc\xaf|Rar!\x1a)", advice=_UNPACK),
     Format("a tar archive", rb"(?s)\A.{257}ustar[ \0]", advice=_UNPACK),
-    Format("a GPX file", r"(?s)\A\s*<(.*<)?gpx\b", advice=_FROM_GIS),
-    Format("a KML file", r"(?s)\A\s*<(.*<)?kml\b", advice=_FROM_GIS),
+    Format("GPX or KML", r"(?s)\A\s*<(.*<)?(\w+:)?(gpx|kml)\b", "gis", has_sheets=True),
     Format("a web page", r"(?is)\A\s*<(.*<)?(!doctype html|html|table)\b"),
     Format("an XML file", r"\A\s*<\?xml\b"),
     Format("a DXF drawing", r"\A\s*(999\n.*\n\s*)?0\s*\n\s*SECTION\b"),
@@ -79,7 +79,9 @@ def read_table(source: Source, options: ReadOptions) -> Table:
         if found.module is None:
             raise InputError(f"{source.label} is {found.name}, which omloc does not read; {found.advice}")
         if options.sheet is not None and not found.has_sheets:
-            raise InputError(f"--sheet is for workbooks and JSON, and {source.label} is neither")
+            raise InputError(
+                f"--sheet is for workbooks and JSON, or a GIS file's layer, and {source.label} has none"
+            )
         if not (found.is_layout and described):
             reader = import_module(f"{__package__}.{found.module}")
             if table := reader.read(source, options):

@@ -21,10 +21,8 @@ _DEEPEST_KEY = 3
 
 def read(source: Source, options: ReadOptions) -> Table:
     check_size(source.label, source.size, MOST_JSON_BYTES)
-    # A code fence or a comment line comes along when the text is copied from a page.
-    text = re.sub(r"(?m)^(```|//).*", "", whole_text(source, text_encoding(source, options.encoding)))
     try:
-        data = _parsed(text)
+        data = json_in(whole_text(source, text_encoding(source, options.encoding)))
     except json.JSONDecodeError as error:
         if table := tuples.read(source, options):
             return table
@@ -32,14 +30,16 @@ def read(source: Source, options: ReadOptions) -> Table:
     except RecursionError:
         raise InputError(f"{source.label} is nested too deeply") from None
     if isinstance(data, dict) and not geojson.is_geojson(data) and not _rows_in(data):
-        return _under_a_key(data, source.label, options.sheet)
+        return _under_a_key(data, source.label, options.sheet, options.metric)
     if options.sheet is not None:
         raise InputError(f"--sheet chooses among lists under keys, and {source.label} has none")
-    return _table(data, Origin(source.label, "point"))
+    return _table(data, Origin(source.label, "point"), options.metric)
 
 
-def _parsed(text: str) -> Any:
+def json_in(text: str) -> Any:
     """One value, or a list of the values on each line."""
+    # A code fence or a comment line comes along when the text is copied from a page.
+    text = re.sub(r"(?m)^(```|//).*", "", text)
     try:
         return json.loads(text, parse_int=float)
     except json.JSONDecodeError as error:
@@ -52,9 +52,9 @@ def _parsed(text: str) -> Any:
         return values
 
 
-def _table(data: Any, origin: Origin) -> Table:
+def _table(data: Any, origin: Origin, metric: str | None) -> Table:
     if geojson.is_geojson(data):
-        return geojson.table_of_features(data, Origin(origin.label, "feature", origin.notes))
+        return geojson.table_of_features(data, Origin(origin.label, "feature", origin.notes), metric)
     return table_of_rows(_rows_in(data) or [], origin)
 
 
@@ -97,7 +97,7 @@ def _lists(data: dict[str, Any], path: tuple[str, ...] = ()) -> Iterator[tuple[s
             yield from _lists(value, (*path, key))
 
 
-def _under_a_key(data: dict[str, Any], label: str, asked: str | None) -> Table:
+def _under_a_key(data: dict[str, Any], label: str, asked: str | None, metric: str | None) -> Table:
     found = {key: (value, holder) for key, value, holder in _lists(data)}
     if not found:
         raise InputError(
@@ -116,7 +116,7 @@ def _under_a_key(data: dict[str, Any], label: str, asked: str | None) -> Table:
     origin = Origin(f"{label}, key {quoted(keys[0])}", "point")
     if len(found) > 1 and asked is None:
         origin.note("other keys hold lists too; --sheet chooses another")
-    return _table(_with_lists_beside(value, holder), origin)
+    return _table(_with_lists_beside(value, holder), origin, metric)
 
 
 def _may_be_points(value: Any) -> bool:

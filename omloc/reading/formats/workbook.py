@@ -23,8 +23,6 @@ from omloc.reading.tables.table_start import find_table
 MOST_UNPACKED_BYTES = 512 * MIB
 _MOST_ROWS = 2**20
 _ARCHIVES = {
-    "shp": "a zipped shapefile, which omloc does not read; export its points as GeoJSON or CSV",
-    "kml": "a KMZ file, which omloc does not read; export its points as GeoJSON or CSV",
     "npy": "a NumPy .npz archive; save the points alone, with numpy.save",
     "iwa": "an Apple Numbers file; export it as .xlsx or CSV",
     "rels": "an Office file, but no .xlsx workbook; save the points as .xlsx or CSV",

@@ -89,6 +89,8 @@ class Table:
     count: Count | None = None
     flaws: Mapping[int, str] = field(default_factory=dict)
     """Why the row with this number has no coordinates, where the format knows better than "empty"."""
+    system: str | None = None
+    """The reference system of the `axes`."""
 
     @classmethod
     def of_rows(cls, origin: Origin, header: Sequence[str] | None, rows: list[Row]) -> "Table":

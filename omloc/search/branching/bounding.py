@@ -24,7 +24,7 @@ def bound_cells(landscape: Landscape, cells: Cells, threshold: float) -> tuple[F
     if not len(chosen := chosen[going]):
         return bounds, positions, estimates
     game = Game(row[going], threshold)
-    if limits := _limits(region, cells[chosen]):
+    if limits := _limits(region, cells[chosen]) + _fence_limits(landscape, cells[chosen]):
         game.add_limits(np.stack(limits, axis=1))
         bounds[chosen] = np.fmax(bounds[chosen], game.solve())
         estimates[~region.contains(positions)] = np.inf
@@ -51,6 +51,23 @@ def bound_cells(landscape: Landscape, cells: Cells, threshold: float) -> tuple[F
             break
         game.keep(going)
     return bounds, positions, estimates
+
+
+@np.errstate(all="ignore")
+def _fence_limits(landscape: Landscape, cells: Cells) -> list[Floats]:
+    """Vertex values (B, V) of affine functions that are at most zero wherever the fences allow."""
+    limits: list[Floats] = []
+    for fence in landscape.problem.region.fences:
+        normals, offsets = fence.half_planes(cells.lower, cells.upper)
+        if normals.any():
+            vertices, slack = landscape.footprint(cells)
+            spokes = (vertices - cells.centres[:, None]).transpose(0, 2, 1)
+            lost = slack[:, :, None] + ROUNDING * np.abs(spokes)
+            rows = normals @ spokes - np.abs(normals) @ lost - offsets[:, :, None]
+            limits += list(
+                np.where(np.isfinite(rows).all(axis=2, keepdims=True), rows, -1.0).transpose(1, 0, 2)
+            )
+    return limits
 
 
 @np.errstate(all="ignore")

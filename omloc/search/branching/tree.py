@@ -177,7 +177,7 @@ class Tree:
         while 2 * len(group.cells) <= min(room, _FULL_BATCH):
             group = group.halved()
         region = self.best.problem.region
-        if region.constraints and not len(
+        if region.is_cut and not len(
             (group := group[region.may_meet(group.cells.lower, group.cells.upper)]).cells
         ):
             return
@@ -198,7 +198,7 @@ class Tree:
         region = self.best.problem.region
         estimates = np.where(np.isnan(estimates), np.inf, estimates)
         candidates = {int(estimates.argmin())}
-        if region.constraints:
+        if region.is_cut:
             candidates.add(int(np.where(region.contains(positions), estimates, np.inf).argmin()))
         for index in candidates:
             # An approximate landscape may promise too much everywhere, and an exact value takes a full pass.
@@ -207,5 +207,5 @@ class Tree:
                 or self.best.point is None
             ):
                 self.best.attempt(positions[index])
-                if not region.constraints:
+                if not region.is_cut:
                     self._lowest_estimate = estimates[index]

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from omloc.model.arrays import Floats
+from omloc.model.boxes import halve
 from omloc.model.budget import Budget
 from omloc.model.errors import InputError
 from omloc.model.problem import Problem
@@ -16,6 +17,8 @@ from omloc.search.incumbent import Incumbent
 _STARTS = 200
 _FAR = 1e100
 _ENOUGH_POINTS = 8
+_MOST_HALVINGS = 110
+_MOST_BOXES = 4096
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,9 +35,21 @@ def enclose(problem: Problem, default_box: tuple[Floats, Floats] | None, budget:
     """`default_box` closes the open sides where the objective does not grow with every distance."""
     region = problem.region
     kind = RegionKind.EVERYWHERE if region.is_everywhere else RegionKind.GIVEN
-    if (whole := problem.space.whole) is not None:
-        return Extent(problem.within(*whole) if region.is_everywhere else problem, kind)
-    if region.constraints:
+    if (whole := problem.space.whole) is not None and not region.has_finite_box:
+        region = region.within(*whole)
+    start = None
+    if region.fences:
+        if (fenced := region.fenced_in()) is None:
+            return Extent(None, kind, empty=True)
+        region = fenced
+        start, empty = _foothold(region, problem.middle, budget)
+        if empty:
+            return Extent(None, kind, empty=True)
+    if whole is not None:
+        return Extent(problem.within(region.lower, region.upper), kind, start)
+    if start is not None and problem.objective.grows:
+        return Extent(_nearer_than(Incumbent(problem, start, problem.value(start)), region), kind, start)
+    if region.is_cut:
         from omloc.search.enclosure.constraint_box import implied_box
 
         # A feasible point gives a growing objective its box, which spares the linear programs.
@@ -53,7 +68,7 @@ def enclose(problem: Problem, default_box: tuple[Floats, Floats] | None, budget:
         # Moving a coordinate towards the points' bounding box shortens every l_p distance.
         return Extent(problem.within(*np.clip(problem.bounding_box, region.lower, region.upper)), kind)
     if region.has_finite_box:
-        return Extent(problem.within(region.lower, region.upper), kind)
+        return Extent(problem.within(region.lower, region.upper), kind, start)
     if default_box is None:
         raise InputError("the region cannot be shown bounded; give --bounds, or a ball among the constraints")
     given = problem.region
@@ -64,6 +79,24 @@ def enclose(problem: Problem, default_box: tuple[Floats, Floats] | None, budget:
             f"problem {problem.name} needs finite bounds here: they miss the points' bounding box"
         )
     return Extent(problem.within(lower, upper), RegionKind.BOUNDING_BOX)
+
+
+def _foothold(region: Region, near: Floats, budget: Budget) -> tuple[Floats | None, bool]:
+    """A position in a region with fences, if one is found, and whether there surely is none."""
+    if (point := project(region, near)) is not None or not region.has_finite_box:
+        return point, False
+    lower, upper = region.lower[None], region.upper[None]
+    for level in range(_MOST_HALVINGS):
+        possible = region.may_meet(lower, upper)
+        if not possible.any() or possible.sum() > _MOST_BOXES or budget.spent:
+            return None, not possible.any()
+        centres = (lower[possible] + upper[possible]) / 2
+        if (inside := region.contains(centres)).any():
+            return centres[inside.argmax()], False
+        if level % 4 == 3 and (point := project(region, centres[len(centres) // 2])) is not None:
+            return point, False
+        lower, upper = halve(lower[possible], upper[possible])
+    return None, False
 
 
 def _nearer_than(best: Incumbent, region: Region) -> Problem:

@@ -14,6 +14,9 @@ PLACES = 4
 _CONVERGED = Fraction(EPS) / 10**6
 _MOST_STEPS = 100
 _PATIENCE = 4
+_MOST_TRIES = 200
+_RADII = 2.0 ** np.arange(20)
+_DIRECTIONS = np.column_stack([f(np.arange(16) * np.pi / 8) for f in (np.cos, np.sin)]).round(3)
 
 
 @dataclass(frozen=True)
@@ -38,9 +41,16 @@ class _Sloped:
 
 
 def is_inside(region: Region, x: Floats, grain: float) -> bool:
-    """Coordinates count as no smaller than `grain`."""
-    found = placed(region, x, grain)
-    return found is not None and _is_beside(found, x, grain)
+    """Coordinates count as no smaller than `grain`. Fences allow for no rounding."""
+    found = _on_constraints(region, x, grain)
+    return found is not None and _is_beside(found, x, grain) and bool(_admitted(region, x[None])[0])
+
+
+def _admitted(region: Region, points: Floats) -> Bools:
+    admitted = np.ones(len(points), dtype=bool)
+    for fence in region.fences:
+        admitted[admitted] = fence.admits(points[admitted])
+    return admitted
 
 
 def _is_beside(point: Floats, x: Floats, grain: float) -> bool:
@@ -49,6 +59,27 @@ def _is_beside(point: Floats, x: Floats, grain: float) -> bool:
 
 def placed(region: Region, x: Floats, grain: float) -> Floats | None:
     """x if it is feasible, else a feasible position near it, else None."""
+    found = _on_constraints(region, x, grain)
+    if found is None or _admitted(region, found[None])[0]:
+        return found
+    # Fences are in two coordinates, so the floats around the position can be tried.
+    steps = (_RADII[:, None, None] * _DIRECTIONS).reshape(-1, 2) * np.spacing(
+        np.maximum(np.abs(found), grain)
+    )
+    tries = np.vstack([found + steps, *(fence.footholds(found) for fence in region.fences)])
+    tries = np.clip(tries, region.lower, region.upper)
+    tries = tries[np.argsort(np.hypot(*(tries - found).T), kind="stable")]
+    for some in np.split(tries, [_MOST_TRIES]):
+        some = some[_admitted(region, some)]
+        for near in some[region.contains(some)][:_MOST_TRIES]:
+            if (moved := _on_constraints(region, near, grain)) is not None and _admitted(region, moved[None])[
+                0
+            ]:
+                return moved
+    return None
+
+
+def _on_constraints(region: Region, x: Floats, grain: float) -> Floats | None:
     x = np.clip(x, region.lower, region.upper)
     point, free = [Fraction(value) for value in x.tolist()], region.lower < region.upper
     held, record, waited = set[int](), np.inf, 0

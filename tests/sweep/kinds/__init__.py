@@ -8,6 +8,7 @@ from tests.sweep.kinds import (
     no_points,
     own_functions,
     point_sums,
+    polygons,
     round_parts,
 )
 
@@ -19,6 +20,7 @@ KINDS = {
     "rational": (own_functions.draw, 2),
     "general": (no_points.draw, 3),
     "sphere": (globe.draw, 2),
+    "polygons": (polygons.draw, 2),
     "fits": (round_parts.draw, 2),
     "parser": (any_text.draw, 2),
 }
