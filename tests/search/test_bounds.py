@@ -6,6 +6,8 @@ from scipy.optimize import linprog
 
 from omloc.search.branching.bounding import bound_cells
 from omloc.search.branching.cells import Cells, unit_vertices
+from omloc.search.branching.globe_groups import GlobeGroups
+from omloc.search.branching.globe_scene import GlobeScene
 from omloc.search.branching.grouped import GroupedLandscape, suits_grouping
 from omloc.search.branching.sampled import SampledLandscape, suits_sampling
 from omloc.search.branching.tree import landscape_of
@@ -39,7 +41,8 @@ PROBLEMS = {
     "a cubic border": (uniform(9, 2), {"constraint": "x1^3 - x1*x2 + 0.1 >= x2^2", "bounds": "0:1,0:1"}),
     **{
         f"sphere, {name}": ((uniform(9, 2) - 0.5) * [360, 180], {**o, "metric": "greatcircle"})
-        for name, o in FIVE.items()
+        for name, o in NAMED.items()
+        if name != "variance"
     },
     "sphere, signed": (
         (uniform(9, 2) - 0.5) * [360, 180],
@@ -90,6 +93,34 @@ def test_the_stand_ins_for_many_points_give_valid_bounds(weighted):
     summed = landscape_of(trimmed)
     assert summed.narrowed(Cells(np.zeros((1, 2)), np.full((1, 2), 1e-3)), 1e-8).sums
     assert _check(summed, 3e-4, boxes=6, centre=np.array([0.2, -0.1])) < 1e-5
+
+
+@pytest.mark.parametrize("weighted", [False, True])
+@pytest.mark.parametrize("name", ["weber", "trimmed"])
+def test_groups_and_sums_on_the_globe_give_valid_bounds(name, weighted):
+    points, weights = (uniform(20_011, 2) - 0.5) * [360, 180], uniform(20_011, 1, seed=2)[:, 0] + 0.5
+    problem = inner_problem(points, weights if weighted else None, metric="greatcircle", **FIVE[name])
+    groups, summed = GlobeGroups.of(problem), landscape_of(problem)
+    assert _check(groups, 0.1, boxes=4) < 0.5 and _check(groups, 1e-4, boxes=4) < 0.02
+    assert summed.narrowed(Cells(np.zeros((1, 2)), np.ones((1, 2))), 1e-8).sums
+    assert _check(summed, 3e-3, boxes=4, centre=np.array([20, 70])) < 1e-3
+
+
+@pytest.mark.parametrize("size", [30, 1, 1e-4])
+def test_a_footprint_on_the_globe_holds_where_each_position_is_charted(size):
+    random = np.random.default_rng(0)
+    lower = random.uniform([-180, -90], [180, 90 - size], (200, 2))
+    lower[:20, 1] = 90 - size
+    cells = Cells(lower, lower + size * random.uniform(0.1, 1, (200, 2)))
+    vertices, slack = GlobeScene.footprint(cells)
+    for box, (centre, halves) in enumerate(zip(cells.centres, cells.halves, strict=True)):
+        x = centre + halves * np.vstack([unit_vertices(2), random.uniform(-1, 1, (5, 2))])
+        charted = centre + GlobeScene.steps(centre, x) / np.radians(6371.0088) / [
+            np.cos(np.radians(centre[1])),
+            1,
+        ]
+        assert (np.abs(charted - x) <= slack[box]).all()
+        assert (vertices[box, 0] <= charted + 1e-12).all() and (charted - 1e-12 <= vertices[box, -1]).all()
 
 
 def test_the_sphere_takes_no_planar_stand_in():

@@ -5,6 +5,7 @@ group, plus a part that the distance's curvature limits. So both halves of the o
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -17,6 +18,7 @@ from omloc.search.branching.cells import Cells
 from omloc.search.branching.globe_scene import GlobeScene
 from omloc.search.branching.grouped import group_size, most_of_half
 from omloc.search.branching.landscape import Landscape, Minorants
+from omloc.search.branching.ordered import assured
 
 
 def _neighbours_together(keys: Floats, size: int) -> Ints:
@@ -107,10 +109,9 @@ class GlobeGroups(Landscape):
                 self.drift + self.scatter / 2 * sight.bends(sign, self.radius), self.travel
             )
 
-        below = shift(-1)
-        losses: Floats = np.zeros((len(cells), 4))
-        if self.minus.values.any():
-            values, heaviest = self.weights * sight.above, self.weights + self.weight_range
+        below, heaviest = shift(-1), self.weights + self.weight_range
+        if concave := bool(self.minus.values.any()):
+            values = self.weights * sight.above
             spread = np.sqrt(self.weight_variance) * sight.far + KM * np.sqrt(heaviest * self.scatter)
             reach = self.weight_range * sight.far + KM * heaviest * self.radius
             others = self.leftover_weights * self.leftovers.sight(cells).above
@@ -118,15 +119,27 @@ class GlobeGroups(Landscape):
             losses = most_of_half(
                 self.minus, self.members, values, means, spread[:, None] ** 2, reach[:, None], others
             )
+            sure_losses = assured(
+                self._least_minus, self.weights * sight.near - reach, self.weights * sight.far + reach
+            )
 
         def tight_at(chosen: Ints, places: Floats) -> tuple[Floats, Floats]:
             distances, under = sight.from_places(chosen, cells.positions(chosen, places))
-            gains = self.plus.by_rank(values := distances * self.weights)
+            gains, rest = self.plus.by_rank(values := distances * self.weights), np.zeros((1, 1))
+            if concave:
+                common = np.minimum(gains, sure_losses[chosen])
+                gains -= common
+                rest = (means[chosen] @ common[:, :, None])[..., 0] - losses[chosen]
             row = under(gains * self.weights) - (gains * below[chosen]).sum(axis=1, keepdims=True)
-            estimates = (gains * values).sum(axis=1) - losses[chosen].mean(axis=1)
-            return row - 1e-10 * np.abs(row) - losses[chosen], estimates
+            return row - 1e-10 * np.abs(row) + rest, (gains * values).sum(axis=1) + rest.mean(axis=1)
 
         return Minorants(np.full(len(cells), -np.inf), tight_at)
+
+    @cached_property
+    def _least_minus(self) -> Lambda:
+        """What a group at each rank gets of the subtracted half, if the leftovers all come before it."""
+        last = np.minimum(self.members * np.arange(2, self.size + 2), self.minus.n) - 1
+        return Lambda.from_runs(self.members * self.minus.dense[last])
 
     def too_coarse(self, cells: Cells) -> Bools:
         return self.scene.radii(cells) < KM * np.sqrt(np.median(self.scatter / self.weights)) / 2
