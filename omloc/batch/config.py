@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from omloc.batch.resources import RESOURCE_KEYS, Resources, resource_value
+from omloc.batch.resources import RESOURCE_KEYS, Resources
 from omloc.model.choices import RELAXATION_OPTIONS
 from omloc.model.errors import InputError, naming, quoted, unknown_name
 from omloc.model.generate import DISTRIBUTIONS
@@ -30,7 +30,7 @@ NAMED_KEYS = ("variant", "problem")
 """An entry of these may be a mapping: its name, and options that hold for it alone."""
 
 _OPTIONS = INPUT_KEYS | FIT_OPTIONS
-_KEYS = _OPTIONS | GENERATOR_KEYS | dict.fromkeys(("variant", "grids", *RESOURCE_KEYS), Option())
+_KEYS = _OPTIONS | GENERATOR_KEYS | dict.fromkeys(("variant", "grids"), Option()) | RESOURCE_KEYS
 _LIST_VALUED = [key for key, option in _KEYS.items() if option.listed or option.vector or option.repeatable]
 _WITH_PLURAL = (*NAMED_KEYS, "dim", "seed", "distribution", "norm", "method", *RELAXATION_OPTIONS)
 _SPELLINGS = spellings(_KEYS) | {f"{key}s": key for key in _WITH_PLURAL} | {"criteria": "criterion"}
@@ -78,10 +78,10 @@ def load_config(name: str | Path) -> Config:
             raise InputError(f"{reader.place(section, key)}: grids must be a list of mappings of options")
         grids = [reader.layer(grid, reader.keys(grid)) for grid in given]
     resources: dict[str, Any] = {}
-    for resource in RESOURCE_KEYS:
+    for resource, option in RESOURCE_KEYS.items():
         if (key := keys.pop(resource, "")) and section[key] is not None:
             with naming(reader.place(section, key)):
-                resources[resource] = resource_value(resource, section[key])
+                resources[resource] = option.parsed(section[key], resource)
     defaults = reader.layer(section, keys)
     return Config(reader.label, reader.folder, defaults, tuple(grids), Resources(**resources))
 

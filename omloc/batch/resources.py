@@ -7,20 +7,12 @@ from dataclasses import dataclass, replace
 from omloc.model.budget import usable_cores
 from omloc.model.errors import InputError, quoted
 from omloc.model.numbers import DECIMAL, positive, whole
+from omloc.model.option import declared, option
 
 _SIZE = re.compile(rf"({DECIMAL})\s*([kmgt])(?:i?b)?", re.IGNORECASE)
 _SHARD = re.compile(r"\s*([0-9]{1,9})\s*/\s*([0-9]{1,9})\s*")
 _MOST_BYTES = 2**60
 _MOST_PROCESSES = 1024
-
-
-@dataclass(frozen=True)
-class Resources:
-    """`timeout` is in seconds, and `memory_limit` in resident bytes of the solving process."""
-
-    threads: int = 1
-    timeout: float | None = None
-    memory_limit: int | None = None
 
 
 def _size(value: object, name: str) -> int:
@@ -32,16 +24,16 @@ def _size(value: object, name: str) -> int:
     return int(size)
 
 
-_PARSERS: dict[str, Callable[[object, str], float]] = {
-    "threads": whole,
-    "timeout": positive,
-    "memory_limit": _size,
-}
-RESOURCE_KEYS = tuple(_PARSERS)
+@dataclass(frozen=True)
+class Resources:
+    """`timeout` is in seconds, and `memory_limit` in resident bytes of the solving process."""
+
+    threads: int = option(parse=whole, default=1)
+    timeout: float | None = option(parse=positive)
+    memory_limit: int | None = option(parse=_size)
 
 
-def resource_value(key: str, value: object) -> float:
-    return _PARSERS[key](value, key.replace("_", "-"))
+RESOURCE_KEYS = declared(Resources)
 
 
 @dataclass(frozen=True)
@@ -75,19 +67,12 @@ class Allotment:
         return processes, replace(wanted, threads=threads, memory_limit=wanted.memory_limit or share)
 
 
-@dataclass(frozen=True)
-class Shard:
-    index: int = 0
-    count: int = 1
-
-    @classmethod
-    def parse(cls, text: str) -> "Shard":
-        match = _SHARD.fullmatch(text)
-        if match is None or int(match[2]) == 0:
-            raise InputError(f"shard must be i/N, such as 0/4, not {quoted(text)}")
-        index, count = int(match[1]), int(match[2])
-        if index >= count:
-            raise InputError(
-                f"shards count from 0, so the last of {count} is {count - 1}/{count}, not {text}"
-            )
-        return cls(index, count)
+def shard_slice(text: str) -> slice:
+    """The jobs that shard i/N takes: every N-th, from the i-th on."""
+    match = _SHARD.fullmatch(text)
+    if match is None or int(match[2]) == 0:
+        raise InputError(f"shard must be i/N, such as 0/4, not {quoted(text)}")
+    index, count = int(match[1]), int(match[2])
+    if index >= count:
+        raise InputError(f"shards count from 0, so the last of {count} is {count - 1}/{count}, not {text}")
+    return slice(index, None, count)

@@ -4,20 +4,20 @@ import signal
 import threading
 from collections import Counter, deque
 from collections.abc import Callable, Iterator
-from contextlib import closing, contextmanager
+from contextlib import closing
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 from pathlib import Path
-from typing import Any
 
 from omloc.batch.config import load_config
 from omloc.batch.folder import Folder
 from omloc.batch.jobs import Instances, Job, plan_jobs
 from omloc.batch.keys import digest
 from omloc.batch.pools import LocalPool, Pool
-from omloc.batch.resources import Allotment, Resources, Shard, resource_value
+from omloc.batch.resources import RESOURCE_KEYS, Allotment, Resources, shard_slice
 from omloc.batch.stored import PENDING, Failure, Outcome, Record, status_of
 from omloc.batch.task import Task
+from omloc.model.budget import on_first_signal
 from omloc.model.errors import InputError
 from omloc.model.result import Status
 
@@ -78,10 +78,8 @@ def run_batch(
             )
     allotment = Allotment.parse(jobs, cores, total_memory)
     flags = {"threads": threads, "timeout": timeout, "memory_limit": memory_limit}
-    given: dict[str, Any] = {
-        key: resource_value(key, flag) for key, flag in flags.items() if flag is not None
-    }
-    part, loaded, folder = Shard.parse(shard), load_config(config), Folder(Path(output))
+    given = {key: RESOURCE_KEYS[key].parsed(flag, key) for key, flag in flags.items() if flag is not None}
+    part, loaded, folder = shard_slice(shard), load_config(config), Folder(Path(output))
     resources = replace(loaded.resources, **given)
     planned, notes, doubts = plan_jobs(loaded)
     for text in notes:
@@ -100,8 +98,9 @@ def run_batch(
     if dry_run:
         return Tally(dict(Counter(statuses.values())), len(due), warned=warned)
     pool, resources = _pool(scheduler if due else None, allotment, resources, note)
-    ran = 0
-    with _stop_on_signals() as stop, closing(pool):
+    ran, stop = 0, threading.Event()
+    # Caught, so that neither signal can land between a result and its record.
+    with on_first_signal(stop.set, signal.SIGINT, signal.SIGTERM), closing(pool):
         folder.begin([job.entry for job in planned])
         folder.sweep()
         progress(ran, len(due), None)
@@ -116,7 +115,7 @@ def run_batch(
     return Tally(dict(Counter(statuses.values())), len(due), ran, ran < len(due), warned)
 
 
-def _share(planned: list[Job], shard: Shard) -> list[Job]:
+def _share(planned: list[Job], shard: slice) -> list[Job]:
     """Smallest first. It depends on the config alone, so shards agree whenever each of them starts."""
 
     def size(job: Job) -> tuple[int, int]:
@@ -125,7 +124,7 @@ def _share(planned: list[Job], shard: Shard) -> list[Job]:
     # Like jobs are dealt out in turn, which gives the shards like loads.
     distinct = {job.key: job for job in reversed(planned)}.values()
     dealt = sorted(distinct, key=lambda job: (size(job), digest(job.canonical), job.key))
-    return sorted(dealt[shard.index :: shard.count], key=lambda job: (size(job), job.data))
+    return sorted(dealt[shard], key=lambda job: (size(job), job.data))
 
 
 def _pool(
@@ -160,27 +159,3 @@ def _outcomes(
                 yield running.pop(key), outcome
         if stop.is_set():
             return
-
-
-@contextmanager
-def _stop_on_signals() -> Iterator[threading.Event]:
-    """Ctrl-C and SIGTERM set the event, so that neither can land between a result and its record."""
-    stop = threading.Event()
-    usual: dict[int, Any] = {signal.SIGINT: signal.default_int_handler, signal.SIGTERM: signal.SIG_DFL}
-    on_main = threading.current_thread() is threading.main_thread()
-    taken = [number for number, handler in usual.items() if on_main and signal.getsignal(number) is handler]
-
-    def restore() -> None:
-        for number in taken:
-            signal.signal(number, usual[number])
-
-    def interrupt(*_: object) -> None:
-        restore()  # A second signal acts as usual.
-        stop.set()
-
-    for number in taken:
-        signal.signal(number, interrupt)
-    try:
-        yield stop
-    finally:
-        restore()

@@ -3,7 +3,7 @@
 import shlex
 import sys
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack, contextmanager, nullcontext, suppress
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
@@ -13,8 +13,6 @@ from omloc.cli.terminal import standard_output, tell
 
 if TYPE_CHECKING:
     from omloc.batch.stored import Record
-
-_Reporter = Callable[[int, int, "Record | None"], None]
 
 
 @click.command("batch", short_help="Run a grid of solves, here or on a cluster.")
@@ -44,7 +42,7 @@ def command(context: click.Context, config: str, output: str, **options: Any) ->
     from omloc.batch import run_batch
     from omloc.writing.wording import counted
 
-    with _bar() if sys.stderr.isatty() else _log() as progress:
+    with _bar() if sys.stderr.isatty() else nullcontext(_log) as progress:
         note, warn = partial(tell, "note"), partial(tell, "warning")
         tally = run_batch(config, output, progress=progress, note=note, warn=warn, **options)
     total = sum(tally.statuses.values())
@@ -72,20 +70,15 @@ def _line(record: "Record") -> str:
     return visible(f"{record.entry}: {outcome.status}, {detail}{warnings}")
 
 
-@contextmanager
-def _log() -> Iterator[_Reporter]:
+def _log(ran: int, due: int, record: "Record | None") -> None:
     """One line per job, for a log file."""
-
-    def report(ran: int, due: int, record: "Record | None") -> None:
-        if record is not None:
-            with suppress(OSError):  # A log that nobody reads must not end the batch.
-                click.echo(f"[{ran}/{due}] {_line(record)}", err=True)
-
-    yield report
+    if record is not None:
+        with suppress(OSError):  # A log that nobody reads must not end the batch.
+            click.echo(f"[{ran}/{due}] {_line(record)}", err=True)
 
 
 @contextmanager
-def _bar() -> Iterator[_Reporter]:
+def _bar() -> Iterator[Callable[[int, int, "Record | None"], None]]:
     """A bar, with a line above it for each job that failed or has a warning."""
     from rich import progress
     from rich.console import Console

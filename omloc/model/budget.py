@@ -8,7 +8,7 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future
-from contextlib import contextmanager, suppress
+from contextlib import AbstractContextManager, contextmanager, suppress
 from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import Any
@@ -25,6 +25,29 @@ def _visible_cores() -> int:
 def usable_cores() -> int:
     """The cores that this process may run on and has the quota for, which is rounded up."""
     return math.ceil(min(_visible_cores(), core_quota()))
+
+
+@contextmanager
+def on_first_signal(action: Callable[[], None], *numbers: int) -> Iterator[None]:
+    """A second signal acts as usual. So does one for which the program has set a handler of its own."""
+    usual: dict[int, Any] = {signal.SIGINT: signal.default_int_handler, signal.SIGTERM: signal.SIG_DFL}
+    on_main = threading.current_thread() is threading.main_thread()
+    taken = [number for number in numbers if on_main and signal.getsignal(number) is usual[number]]
+
+    def restore() -> None:
+        for number in taken:
+            signal.signal(number, usual[number])
+
+    def interrupt(*_: object) -> None:
+        restore()
+        action()
+
+    for number in taken:
+        signal.signal(number, interrupt)
+    try:
+        yield
+    finally:
+        restore()
 
 
 @dataclass(frozen=True)
@@ -78,23 +101,9 @@ class Budget:
             with suppress(TimeoutError):
                 answer.exception(0.05)
 
-    @contextmanager
-    def catching_interrupts(self) -> Iterator[None]:
-        """The first Ctrl-C only spends the budget; a second one interrupts as usual."""
-
-        def interrupt(*_: object) -> None:
-            self.interrupted = True
-            signal.signal(signal.SIGINT, signal.default_int_handler)
-
-        on_main = threading.current_thread() is threading.main_thread()
-        if not on_main or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
-            yield
-            return
-        signal.signal(signal.SIGINT, interrupt)
-        try:
-            yield
-        finally:
-            signal.signal(signal.SIGINT, signal.default_int_handler)
+    def catching_interrupts(self) -> AbstractContextManager[None]:
+        """The first Ctrl-C only spends the budget."""
+        return on_first_signal(lambda: setattr(self, "interrupted", True), signal.SIGINT)
 
     @contextmanager
     def limiting_threads(self) -> Iterator[None]:
