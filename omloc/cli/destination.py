@@ -21,6 +21,8 @@ _SUFFIXES = {
     ".json": "json",
     ".csv": "csv",
     ".geojson": "geojson",
+    ".md": "markdown",
+    ".tex": "latex",
     ".txt": "table",
     ".log": "table",
     "": "table",

@@ -12,7 +12,6 @@ if TYPE_CHECKING:
     from omloc.batch.folder import Batch
 
 _FORMATS = ("table", "csv", "markdown", "latex")
-_SUFFIXES = {".md": "markdown", ".tex": "latex"}
 _MOST_SHOWN = 10
 
 
@@ -43,9 +42,7 @@ def command(folder: str, form: str | None, output: str | None, plot: str | None,
     from omloc.writing.plot import check_plot
     from omloc.writing.records import csv_text
 
-    destination = Destination.choose(
-        output, form or _SUFFIXES.get(Path(output or "").suffix.lower()), _FORMATS
-    )
+    destination = Destination.choose(output, form or None, _FORMATS)
     picture = None if plot is None else Path(plot)
     if picture is not None:
         check_plot(picture)

@@ -10,7 +10,7 @@ import re
 from collections.abc import Mapping
 from fractions import Fraction
 
-from omloc.model.errors import InputError, quoted
+from omloc.model.errors import InputError, naming, quoted
 from omloc.model.expressions.expression import Expression
 from omloc.model.numbers import DECIMAL
 
@@ -34,10 +34,8 @@ def coordinate_names(dimension: int) -> dict[str, int]:
 
 def parse_rational(text: str, variables: Mapping[str, int], what: str = "function") -> Expression:
     """`variables` maps each allowed name to its index."""
-    try:
+    with naming(f"{what} {quoted(text)}"):
         return _Parser(text, variables).whole()
-    except InputError as error:
-        raise InputError(f"{what} {quoted(text)}: {error}") from None
 
 
 def parse_polynomial(text: str, variables: Mapping[str, int], what: str) -> Expression:
@@ -47,15 +45,13 @@ def parse_polynomial(text: str, variables: Mapping[str, int], what: str) -> Expr
 def parse_relation(text: str, variables: Mapping[str, int]) -> tuple[Expression, bool]:
     """(g, is_equality) for the constraint g >= 0 or g == 0."""
     label = f"constraint {quoted(text)}"
-    if len(text) > MOST_CHARACTERS:
-        raise InputError(f"{label}: longer than {MOST_CHARACTERS} characters")
-    parts = _RELATION.split(text)
-    if len(parts) != 3:
-        raise InputError(f"{label}: needs exactly one of >=, <= and ==")
-    try:
+    with naming(label):
+        if len(text) > MOST_CHARACTERS:
+            raise InputError(f"longer than {MOST_CHARACTERS} characters")
+        parts = _RELATION.split(text)
+        if len(parts) != 3:
+            raise InputError("needs exactly one of >=, <= and ==")
         left, right = (_Parser(side, variables).whole() for side in parts[::2])
-    except InputError as error:
-        raise InputError(f"{label}: {error}") from None
     difference = _polynomial(left - right, label)
     return -difference if parts[1] == "<=" else difference, parts[1] == "=="
 
