@@ -84,6 +84,11 @@ class ReadOptions(FileOptions):
     all_labels: bool = False
     """Keep the points' names however large the file: they take more memory than the numbers."""
 
+    @property
+    def in_degrees(self) -> bool | None:
+        """Whether the user says that the coordinates are longitude and latitude; None if nothing is said."""
+        return None if self.metric is None else self.metric == "greatcircle"
+
     @classmethod
     def from_mapping(cls, options: Mapping[str, Any]) -> "ReadOptions":
         """Takes the keys in READ_KEYS, as a flag or a spec writes them, and ignores the others."""

@@ -25,20 +25,20 @@ class Axes:
     guessed: bool = False
 
 
-def find_axes(free: Sequence[Column], metric: str | None) -> Axes | None:
-    return next((axes for finder in _FINDERS if (axes := finder(free, metric))), None)
+def find_axes(free: Sequence[Column], in_degrees: bool | None) -> Axes | None:
+    return next((axes for finder in _FINDERS if (axes := finder(free, in_degrees))), None)
 
 
-def given_axes(columns: Sequence[Column], metric: str | None) -> Axes:
+def given_axes(columns: Sequence[Column], in_degrees: bool | None) -> Axes:
     """What the names and cells say about columns that a flag or the format has chosen."""
     if len(columns) == 1 and columns[0].parts:
-        return _unpacked(columns[0], metric)
+        return _unpacked(columns[0], in_degrees)
     longitudes, latitudes = axis_names.geographic_columns(headings(columns))
-    if (longitudes and latitudes and longitudes != latitudes) or (metric == "greatcircle" and latitudes):
+    if (longitudes and latitudes and longitudes != latitudes) or (in_degrees and latitudes):
         return Axes(tuple(columns), latitudes[0])
-    if metric == "greatcircle" and longitudes and len(columns) == 2:
+    if in_degrees and longitudes and len(columns) == 2:
         return Axes(tuple(columns), 1 - longitudes[0])
-    found = _by_hints_of_degrees(columns, metric) if len(columns) == 2 else None
+    found = _by_hints_of_degrees(columns, in_degrees) if len(columns) == 2 else None
     return Axes(tuple(columns), found.latitude if found else None)
 
 
@@ -48,19 +48,19 @@ def _pair(longitude: Column, latitude: Column) -> Axes:
     return Axes((latitude, longitude), 0) if first else Axes((longitude, latitude), 1)
 
 
-def _by_plain_names(free: Sequence[Column], metric: str | None) -> Axes | None:
+def _by_plain_names(free: Sequence[Column], in_degrees: bool | None) -> Axes | None:
     longitudes, latitudes = (
         [free[j] for j in found] for found in axis_names.geographic_columns(headings(free))
     )
     planar, origin = _planar_axes(free), free[0].table.origin
     if longitudes and latitudes and longitudes != latitudes:
         example = globe_flag(latitudes[0], longitudes[0])
-        if len(planar) > 1 and metric is None:
+        if len(planar) > 1 and in_degrees is None:
             raise InputError(
                 f"{origin.label} has both planar coordinates and latitude and longitude; "
                 "choose with --coords or --metric: give --metric planar, or give --metric greatcircle"
             )
-        if len(planar) < 2 or metric == "greatcircle":
+        if len(planar) < 2 or in_degrees:
             longitude = only(longitudes, "the longitude", "coords", example)
             return _pair(longitude, only(latitudes, "the latitude", "coords", example))
     alone = [column for column in longitudes + latitudes if len(column_names.words(column.heading)) == 1]
@@ -104,7 +104,7 @@ def _planar_axes(free: Sequence[Column]) -> list[Column]:
     return [only(found[axis], f"the coordinate {axis}", "coords", example) for axis in axes]
 
 
-def _by_hints_of_degrees(free: Sequence[Column], metric: str | None) -> Axes | None:
+def _by_hints_of_degrees(free: Sequence[Column], in_degrees: bool | None) -> Axes | None:
     """Names that may mean latitude and longitude count if the numbers agree."""
     names = headings(free)
     glued = [(free[j], free[k]) for j, k in axis_names.glued_pairs(names)]
@@ -113,7 +113,7 @@ def _by_hints_of_degrees(free: Sequence[Column], metric: str | None) -> Axes | N
         pair
         for pair in ((free[j], free[k]) for j, k in axis_names.length_and_width(names))
         if not any(re.fullmatch(column_names.LENGTH_UNIT, column.unit) for column in pair)
-        if metric == "greatcircle"
+        if in_degrees
         or "geo" in pair[0].heading.lower()
         or all(column.has_decimals(3 + any(map(axis_names.is_height, names))) for column in pair)
     ]
@@ -122,7 +122,7 @@ def _by_hints_of_degrees(free: Sequence[Column], metric: str | None) -> Axes | N
         return None
     longitude, latitude = pairs[0]
     only([pair[1] for pair in pairs], "the latitude", "coords", globe_flag(latitude, longitude))
-    if not glued and metric is None:
+    if not glued and in_degrees is None:
         free[0].table.origin.note(
             f"{quoted(latitude.name)} is the latitude and {quoted(longitude.name)} the longitude; "
             "if they are sizes, give --metric planar"
@@ -130,7 +130,7 @@ def _by_hints_of_degrees(free: Sequence[Column], metric: str | None) -> Axes | N
     return _pair(longitude, latitude)
 
 
-def _by_longer_names(free: Sequence[Column], metric: str | None) -> Axes | None:
+def _by_longer_names(free: Sequence[Column], in_degrees: bool | None) -> Axes | None:
     """One x and one y that share the rest of their names. Of several such pairs, none is chosen unasked."""
     numeric = [column for column in free if column.is_quantity and not column_names.is_id(column.heading)]
     families = axis_names.axis_families(headings(numeric))
@@ -143,20 +143,20 @@ def _by_longer_names(free: Sequence[Column], metric: str | None) -> Axes | None:
     if others:
         listed = ", ".join(column.name for column in family)
         family[0].table.origin.note(f"taking {listed} as the coordinates; --coords chooses others")
-    return Axes(tuple(family if others or metric == "greatcircle" else numeric))
+    return Axes(tuple(family if others or in_degrees else numeric))
 
 
-def _by_packed_cells(free: Sequence[Column], metric: str | None) -> Axes | None:
+def _by_packed_cells(free: Sequence[Column], in_degrees: bool | None) -> Axes | None:
     column = packed_column(free)
-    return _unpacked(column, metric) if column else None
+    return _unpacked(column, in_degrees) if column else None
 
 
-def _unpacked(column: Column, metric: str | None) -> Axes:
-    latitude = latitude_in(column, metric)
-    return Axes(column.parts if latitude is None or metric == "planar" else column.parts[:2], latitude)
+def _unpacked(column: Column, in_degrees: bool | None) -> Axes:
+    latitude = latitude_in(column, in_degrees)
+    return Axes(column.parts if latitude is None or in_degrees is False else column.parts[:2], latitude)
 
 
-def _by_type(free: Sequence[Column], metric: str | None) -> Axes | None:
+def _by_type(free: Sequence[Column], in_degrees: bool | None) -> Axes | None:
     """Without names that say so, the coordinates are the numeric columns, but for ids."""
     table, origin = free[0].table, free[0].table.origin
     named = table.header is not None
@@ -188,7 +188,7 @@ def _by_type(free: Sequence[Column], metric: str | None) -> Axes | None:
     if named and len(numeric) > 2:
         listed = ", ".join(column.name for column in numeric[:8]) + (", ..." if len(numeric) > 8 else "")
         origin.note(f"taking {listed} as {len(numeric)} coordinates; --coords and --weight choose others")
-    return Axes(tuple(numeric), given_axes(numeric, metric).latitude, guessed=True)
+    return Axes(tuple(numeric), given_axes(numeric, in_degrees).latitude, guessed=True)
 
 
 def _refuse_addresses(free: Sequence[Column], numeric: Sequence[Column]) -> None:
@@ -209,7 +209,7 @@ def _refuse_addresses(free: Sequence[Column], numeric: Sequence[Column]) -> None
         )
 
 
-_FINDERS: tuple[Callable[[Sequence[Column], str | None], Axes | None], ...] = (
+_FINDERS: tuple[Callable[[Sequence[Column], bool | None], Axes | None], ...] = (
     _by_plain_names,
     _by_hints_of_degrees,
     _by_longer_names,

@@ -39,7 +39,7 @@ def packed_column(free: Sequence[Column]) -> Column | None:
     return None
 
 
-def latitude_in(column: Column, metric: str | None) -> int | None:
+def latitude_in(column: Column, in_degrees: bool | None) -> int | None:
     """Which of the first two numbers in the cells is the latitude; None in the plane. A note says which."""
     first, second = column.parts[:2]
     example = next(cell for cell in column.filled if split_point(cell))
@@ -53,16 +53,16 @@ def latitude_in(column: Column, metric: str | None) -> int | None:
         latitude = 1 if is_geographic(code, bool(fitting)) else None
     elif stated is None and not _suggests_degrees(column, is_wkt(example)):
         latitude = None
-    if metric == "planar":
+    if in_degrees is False:
         return latitude
-    if metric == "greatcircle" and latitude is None:
+    if in_degrees and latitude is None:
         latitude = next(iter(fitting), usual)
     what = f"{quoted(column.name)} is read as"
     if latitude is None:
         way = "; for degrees, give --metric greatcircle" if fitting and not code else ""
         column.table.origin.note(f"{what} planar {', '.join('xyz'[: len(column.parts)])}{way}")
         return None
-    ways = [] if metric else ["for x and y, give --metric planar"]
+    ways = [] if in_degrees is not None else ["for x and y, give --metric planar"]
     if column.parts[1 - latitude].within(90):
         swapped = globe_flag(first, second) if latitude else globe_flag(second, first)
         ways.insert(0, f"for the other order, give {swapped}")

@@ -27,9 +27,9 @@ def measured_axes(free: Sequence[Column], polar: bool | None) -> Axes | None:
         free[0].table.origin.note(f"taking the measured {listed} as the coordinates; --coords chooses others")
         return Axes(tuple(families[0]))
     if families:
-        return find_axes(free, "planar")
+        return find_axes(free, in_degrees=False)
     others = _beside_coordinates([c for c in numeric if not _is_named_id(c, numeric)], bool(polar))
-    return find_axes([column for column in free if column not in others], "planar")
+    return find_axes([column for column in free if column not in others], in_degrees=False)
 
 
 def _is_named_id(column: Column, numeric: Sequence[Column]) -> bool:

@@ -70,7 +70,7 @@ def _other_coordinates(roles: Roles, options: ReadOptions) -> str | None:
         f" {flag('weight', rival.weight)}" if rival.weight and not (options.weight or roles.weight) else ""
     )
     way += weight
-    if options.metric is None and (pair := degrees_in(rival.columns, roles.others)):
+    if options.in_degrees is None and (pair := degrees_in(rival.columns, roles.others)):
         reasons.append(f"{listed(pair)} are latitude and longitude")
         way = _globe_flags(*pair, weight)
     return f"the coordinates are {listed(roles.coordinates)}; if {', and '.join(reasons)}, give {way}"
@@ -97,7 +97,7 @@ def _only_amounts(roles: Roles, options: ReadOptions) -> str | None:
 def _planar_degrees(roles: Roles, options: ReadOptions) -> str | None:
     if (
         roles.geographic
-        or options.metric is not None
+        or options.in_degrees is not None
         or not (pair := degrees_in(roles.coordinates, roles.others))
     ):
         return None

@@ -76,17 +76,17 @@ def choose_roles(table: Table, options: ReadOptions) -> Roles:
     free = [column for column in columns if column not in (group, label, weight, attraction)]
     axes: Axes | None = Axes(tuple(given), latitude)
     if latitude is None and (chosen := given or [columns[j] for j in table.axes or ()]):
-        axes = given_axes(chosen, options.metric)
+        axes = given_axes(chosen, options.in_degrees)
     elif latitude is None and free and options.measured:
         axes = probe_columns.measured_axes(free, options.polar)
     elif latitude is None:
-        axes = find_axes(free, options.metric) if free else None
+        axes = find_axes(free, options.in_degrees) if free else None
     if axes is None:
         raise InputError(
             f"{table.origin.label} has no column of coordinates; add x and y, or lat and lon, "
             "or name the columns with --coords"
         )
-    axes, geographic = _oriented(axes, options.metric)
+    axes, geographic = _oriented(axes, options.in_degrees)
     if options.measured:
         axes = probe_columns.angle_first(axes, options.polar)
     _check_units(axes.columns)
@@ -125,10 +125,10 @@ def _is_component(column: Column, columns: Sequence[Column], taken: set[Column |
     return are_unit_vectors(vector) or bool((column.finite < 0).any())
 
 
-def _oriented(axes: Axes, metric: str | None) -> tuple[Axes, bool]:
+def _oriented(axes: Axes, in_degrees: bool | None) -> tuple[Axes, bool]:
     """On the sphere the longitude comes first, whatever the order in the file or in --coords."""
     columns, origin = axes.columns, axes.columns[0].table.origin
-    if metric == "planar" or (metric is None and axes.latitude is None):
+    if in_degrees is False or (in_degrees is None and axes.latitude is None):
         return axes, False
     if len(columns) != 2:
         raise origin.error(
