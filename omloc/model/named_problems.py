@@ -11,6 +11,7 @@ class Named(NamedTuple):
     needs: tuple[str, ...] = ()  # Fields of Settings, like `takes`.
     takes: tuple[str, ...] = ()
     on_globe: bool = False
+    fits_round: bool = False  # Its answer is a circle or a sphere near all the points.
 
 
 PROBLEMS = {
@@ -50,6 +51,7 @@ PROBLEMS = {
         "largest minus smallest of the {distances}",
         "roundness circularity sphericity annulus minimumzone minzone zone mzc",
         on_globe=True,
+        fits_round=True,
     ),
     "centdian": Named(
         "ordered_median:centdian",
@@ -86,6 +88,7 @@ PROBLEMS = {
         "least variance of the distances (least-squares circle)",
         "{weighted}sum of squared deviations from the mean distance",
         "leastsquares circlefit spherefit bestfit lsc",
+        fits_round=True,
     ),
     "obnoxious": Named(
         "obnoxious:obnoxious",

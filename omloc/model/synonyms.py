@@ -28,6 +28,6 @@ def known_problem(value: object, kind: str) -> str:
         raise InputError(f"{unknown}; use 'ordered' with lambda {_LAMBDAS[word]}, one value per point")
     meant, *others = meanings[word]
     asides = "".join(f"; '{other}' is for the {PROBLEMS[other].help}" for other in others)
-    if word not in PROBLEMS and (meant in ("range", "variance") or word in ("circumscribed", "mcc")):
+    if word not in PROBLEMS and (PROBLEMS[meant].fits_round or word in ("circumscribed", "mcc")):
         asides += ". For a measured part, use omloc fit"
     raise InputError(f"{unknown}; did you mean '{meant}'? It is for the {PROBLEMS[meant].help}{asides}")

@@ -3,12 +3,11 @@
 import numpy as np
 
 from omloc.model.arrays import Floats
+from omloc.model.named_problems import PROBLEMS
 from omloc.model.result import RegionKind
-from omloc.model.spaces.space import Space
 from omloc.solving.outcome import Outcome
 from omloc.solving.preparation import Prepared
 
-_ROUND_FITS = ("range", "variance")
 _SAMPLE = 4096
 _FLAT, _THIN = 1e-6, 0.02
 """Thickness over spread: below the first it is rounding, and below the second it may be noise."""
@@ -20,7 +19,7 @@ def cautions(task: Prepared, known: Outcome) -> list[str]:
 
 
 def _fits_round(task: Prepared) -> bool:
-    return task.problem.name in _ROUND_FITS and task.problem.space == Space()
+    return PROBLEMS[task.problem.name].fits_round and task.problem.space.affine and task.problem.norm.p == 2
 
 
 def _default_box(task: Prepared, known: Outcome) -> list[str]:
