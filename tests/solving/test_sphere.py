@@ -71,3 +71,63 @@ def test_bounds_may_cross_the_date_line():
 def test_refusals(points, options, words):
     with pytest.raises(omloc.InputError, match=words):
         solve(points, **options)
+
+
+@pytest.mark.parametrize("centre", [(179, 10), (20, 84)])
+@pytest.mark.parametrize("option", ["ball", "forbidden"])
+@pytest.mark.parametrize("name", ["weber", "center", "trimmed"])
+def test_circles_against_brute_force(name, option, centre):
+    points = (uniform(8, 2) - 0.5) * 10 + centre
+    middle = np.add(centre, [-6, 5] if option == "ball" else [0.5, 0])
+
+    def function(x):
+        return ordered(lambda_of(name, 8), great_circle(points, x))
+
+    def allowed(x, slack=0.0):
+        return (great_circle(middle[None], x)[..., 0] - 300) * (-1 if option == "ball" else 1) >= -slack
+
+    result = solve(points, **FIVE[name], **{option: {"center": middle, "radius": 300}})
+    reach = [10 / np.cos(np.radians(centre[1])), 10]
+    reference = brute_force(
+        function, centre - np.array(reach), np.minimum(np.add(centre, reach), [999, 90]), allowed
+    )
+    assert_solves(result, function, reference, closeness=1e-2)
+    assert allowed(np.array(result.location), slack=1e-10)
+
+
+def test_a_circle_is_measured_along_the_globe():
+    result = solve([[0, 0]], ball={"center": [90, 0], "radius": 30 * DEGREE_KM})
+    assert (*result.location, result.objective) == pytest.approx((60, 0, 60 * DEGREE_KM), abs=1e-4)
+    assert solve([[0, 0]], ball={"center": [12.3, 45.6], "radius": 0}).location == (12.3, 45.6)
+    apart = [{"center": [lon, 0], "radius": 100} for lon in (179, -179)]
+    assert solve([[0, 0]], ball=apart).status == "infeasible"
+
+
+@pytest.mark.parametrize("span", [(360, 180), (20, 10)])
+@pytest.mark.parametrize("name", ["centroid", "huff", "obnoxious"])
+def test_sums_over_the_points_against_brute_force(name, span):
+    points, weights = (uniform(7, 2) - 0.5) * span + [175, 0], np.linspace(1, 3, 7)
+
+    def function(x):
+        u = great_circle(points, x)
+        return {"centroid": u**2, "huff": -1e5 / (1e5 + u**2), "obnoxious": 1e9 / u**2}[name] @ weights
+
+    lower, upper = points.min(axis=0), points.max(axis=0)
+    options = {"huff": {"attraction": 1e5}, "obnoxious": {"bounds": np.transpose([lower, upper])}}.get(
+        name, {}
+    )
+    result = solve(points, weights=weights * (1e9 if name == "obnoxious" else 1), problem=name, **options)
+    box = (lower, upper) if name == "obnoxious" else (lower - [9, 0], upper + [9, 0])
+    assert_solves(result, function, brute_force(function, *box), closeness=1e-2)
+
+
+@pytest.mark.parametrize("name", ["weber", "center", "kcentrum"])
+@pytest.mark.parametrize("n", [40, 9000])
+def test_the_convex_method_on_a_cap_agrees_with_the_boxes(name, n, monkeypatch):
+    points, weights = (uniform(n, 2) - 0.5) * [75, 55] + [170, 35], uniform(n, 1, seed=2)[:, 0] + 0.5
+    quick = solve(points, weights=weights, **FIVE[name])
+    monkeypatch.setattr("omloc.search.convex.cap._chart", lambda problem: None)
+    plain = solve(points, weights=weights, **FIVE[name])
+    assert (quick.search.method, plain.search.method) == ("convex", "branch and bound")
+    assert quick.lower_bound <= plain.objective and plain.lower_bound <= quick.objective
+    assert quick.status == plain.status == "optimal"

@@ -12,12 +12,15 @@ from omloc.model.expressions.expression import Expression
 from omloc.model.expressions.parser import coordinate_names, parse_relation
 from omloc.model.numbers import exact, items, real
 from omloc.model.regions.area import HULL, Area
+from omloc.model.regions.circles import Circle
 from omloc.model.regions.fence import Fence
 from omloc.model.regions.region import Constraint, Region
 from omloc.model.settings import Settings
+from omloc.model.spaces.globe import Globe
 from omloc.model.spaces.space import Space
 
 MOST_CONSTRAINTS = 1000
+_SIDES = {"ball": "within", "forbidden": "at least"}
 
 
 def build_region(settings: Settings, dimension: int, space: Space, points: Floats | None = None) -> Region:
@@ -29,11 +32,16 @@ def build_region(settings: Settings, dimension: int, space: Space, points: Float
     ]
     if sum(map(len, groups)) > MOST_CONSTRAINTS:
         raise InputError(f"a region may have at most {MOST_CONSTRAINTS} constraints")
-    if not space.affine and any(groups):
-        raise InputError(
-            "on the sphere a region takes no constraints; give bounds or polygons, or use metric planar"
-        )
     texts, balls, discs, halfspaces = groups
+    circles: tuple[Fence, ...] = ()
+    if isinstance(space, Globe):
+        if texts or halfspaces:
+            raise InputError(
+                "on the sphere a region takes no constraints; give bounds, ball, forbidden or polygons, "
+                "or use metric planar"
+            )
+        shapes = [*((shape, "ball") for shape in balls), *((shape, "forbidden") for shape in discs)]
+        circles, balls, discs = tuple(_circle(shape, kind, space) for shape, kind in shapes), [], []
     names = coordinate_names(dimension)
     constraints = (
         *(Constraint(*parse_relation(str(text), names), str(text)) for text in texts),
@@ -45,7 +53,7 @@ def build_region(settings: Settings, dimension: int, space: Space, points: Float
     box = np.full(dimension, -np.inf), np.full(dimension, np.inf)
     if settings.bounds is not None:
         box = _box(settings.bounds, dimension, space)
-    return Region(*box, constraints + sides, fences=fences)
+    return Region(*box, constraints + sides, fences=fences + circles)
 
 
 def _polygons(
@@ -121,14 +129,27 @@ def _listed(values: list[Fraction]) -> str:
     return ", ".join(f"{float(value):g}" for value in values)
 
 
-def _ball(shape: Any, dimension: int, kind: str) -> Constraint:
+def _centre_and_radius(shape: Any, dimension: int, kind: str) -> tuple[list[Fraction], Fraction]:
     centre, radius = _fields(shape, kind, "center", "radius", dimension)
     if radius < 0:
         raise InputError(f"radius of {kind} must not be negative")
+    return centre, radius
+
+
+def _circle(shape: Any, kind: str, space: Globe) -> Circle:
+    centre, radius = _centre_and_radius(shape, 2, kind)
+    lon, lat = map(float, centre)
+    if abs(lat) > 90 or abs(lon) > 360:
+        raise InputError(f"center of {kind} is longitude, latitude, and ({_listed(centre)}) is no such place")
+    words = f"{_SIDES[kind]} {float(radius):g}{space.unit} from lat {lat:g}, lon {lon:g}"
+    return Circle(np.array([lon, lat]), float(radius) / space.radius, kind == "ball", words)
+
+
+def _ball(shape: Any, dimension: int, kind: str) -> Constraint:
+    centre, radius = _centre_and_radius(shape, dimension, kind)
     squares = ((Expression.of(j) - Expression(c)) ** 2 for j, c in enumerate(centre))
     inside = Expression(radius**2) - Expression.total(squares)
-    words = "within" if kind == "ball" else "at least"
-    text = f"{words} {float(radius):g} from ({_listed(centre)})"
+    text = f"{_SIDES[kind]} {float(radius):g} from ({_listed(centre)})"
     return Constraint(inside if kind == "ball" else -inside, False, text)
 
 

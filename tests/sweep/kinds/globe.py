@@ -1,9 +1,14 @@
-"""The ordered medians by great circles: over the date line, at the poles, and with antipodes."""
+"""Great circles: over the date line, at the poles, with antipodes, and in or out of circles."""
+
+from dataclasses import replace
+from fractions import Fraction
 
 import numpy as np
 
 from tests.sweep.drawing.scene import draw_weights, one_site, weighted
 from tests.sweep.kinds.medians import draw_median
+from tests.sweep.oracle import definitions
+from tests.sweep.oracle.circles import Circle
 from tests.sweep.oracle.definitions import GREAT_CIRCLE, ordered_median
 from tests.sweep.oracle.territory import Territory
 from tests.sweep.oracle.truth import Truth
@@ -30,8 +35,25 @@ def draw(rng):
         (west, south), (east, north) = near(shift - 1, shift), near(shift, shift + 1)
         territory = Territory([[west, east], [south, north]], planted=((west, south),), on_sphere=True)
     weights, (options, lambdas) = draw_weights(rng, len(points)), draw_median(rng, len(points))
+    definition = ordered_median(lambdas, weights)
+    if rng.random() < 0.3:
+        circles = [
+            Circle(
+                rng.choice(["ball", "forbidden"]),
+                tuple(near(-1, 1)),
+                round(111 * size * rng.uniform(0, 1.5), 9),
+            )
+            for _ in range(rng.randint(1, 2))
+        ]
+        territory = replace(territory, conditions=tuple(circles), planted=())
+    if rng.random() < 0.25:
+        options, definition = {"problem": "centroid"}, definitions.centroid(weights)
+        if rng.random() < 0.5:
+            attraction, decay = float(f"{(30 * size) ** 2:.3g}"), rng.choice([1, 2, 3])
+            options = {"problem": "huff", "attraction": attraction, "decay": decay}
+            definition = definitions.huff(weights, [attraction] * len(points), Fraction(decay))
+        elif territory.bounds is not None:
+            options, definition = {"problem": "obnoxious"}, definitions.obnoxious(weights)
     opposite = tuple(_place(lon + 180, -lat))
-    truth = Truth(
-        np.array(points), GREAT_CIRCLE, ordered_median(lambdas, weights), territory, (opposite,), size
-    )
+    truth = Truth(np.array(points), GREAT_CIRCLE, definition, territory, (opposite,), size)
     return one_site(rng, truth, options, weights)
