@@ -5,7 +5,7 @@ from pathlib import Path
 
 import click
 
-from benchmarks import commands, direct, fits, relaxations
+from benchmarks import commands, direct, fits, globe, relaxations
 
 BENCHMARKS = {
     "startup": commands.startup,
@@ -14,6 +14,8 @@ BENCHMARKS = {
     "nonconvex": direct.nonconvex,
     "million": direct.million,
     "large": direct.large,
+    "continent": globe.continent,
+    "globe": globe.whole_globe,
     "circles": fits.circle_peers,
     "fits": fits.fit_passes,
     "paper": relaxations.paper,

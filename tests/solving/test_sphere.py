@@ -131,3 +131,13 @@ def test_the_convex_method_on_a_cap_agrees_with_the_boxes(name, n, monkeypatch):
     assert (quick.search.method, plain.search.method) == ("convex", "branch and bound")
     assert quick.lower_bound <= plain.objective and plain.lower_bound <= quick.objective
     assert quick.status == plain.status == "optimal"
+
+
+@pytest.mark.parametrize("options", [FIVE["range"], {"problem": "kcentrum", "k": 3}])
+def test_the_sweep_by_nearest_points_finds_what_the_plain_search_finds(options, monkeypatch):
+    points = (uniform(2000, 2) - 0.5) * [360, 180]
+    quick = solve(points, weights=np.full(2000, 3.0), **options)
+    monkeypatch.setattr("omloc.search.branching.spherical.suits_extremes", lambda problem: False)
+    plain = solve(points, weights=np.full(2000, 3.0), **options)
+    assert quick.lower_bound <= plain.objective and plain.lower_bound <= quick.objective
+    assert quick.status == plain.status == "optimal" and quick.search.steps != plain.search.steps

@@ -53,6 +53,10 @@ class Landscape(ABC):
         """The points that each box still has to look at."""
         return self.problem.n
 
+    def opening(self) -> "Landscape":
+        """A cheaper landscape for the first sweep. Its boxes come back to this one once it is too coarse."""
+        return self
+
     def narrowed(self, cells: Cells, slack: float) -> "Landscape":
         """A cheaper landscape that is valid on these boxes. It may err by a part of `slack`."""
         return self

@@ -11,8 +11,11 @@ from omloc.model.objectives.objective import Objective
 from omloc.model.problem import Problem
 from omloc.model.spaces.globe import EARTH_RADIUS_KM, angles
 from omloc.search.branching.cells import Cells
+from omloc.search.branching.globe_extremes import GlobeExtremes, suits_extremes
+from omloc.search.branching.globe_groups import GlobeGroups
 from omloc.search.branching.globe_scene import ANGLE_ERROR
-from omloc.search.branching.landscape import Minorants
+from omloc.search.branching.grouped import has_wide_runs
+from omloc.search.branching.landscape import Landscape, Minorants
 from omloc.search.branching.ordered import OrderedLandscape
 
 
@@ -49,6 +52,11 @@ class SphericalLandscape(OrderedLandscape):
             lambdas=Lambda.from_runs([factor], [len(first)]),
             base=EARTH_RADIUS_KM * (factor * np.pi * paired - 4e-13 * abs(factor) * float(weights.sum())),
         )
+
+    def opening(self) -> Landscape:
+        if has_wide_runs(self.problem) and not self.base:
+            return GlobeGroups.of(self.problem)
+        return GlobeExtremes.of(self.problem) if suits_extremes(self.problem) else self
 
     def over(self, cells: Cells) -> Minorants:
         minorants = super().over(cells)

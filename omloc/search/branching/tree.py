@@ -23,8 +23,7 @@ from omloc.model.spaces.space import Space
 from omloc.search.branching.bounding import bound_cells
 from omloc.search.branching.cells import Cells, unit_vertices
 from omloc.search.branching.functions import FunctionLandscape
-from omloc.search.branching.globe_groups import GlobeGroups
-from omloc.search.branching.grouped import GroupedLandscape, has_wide_runs, suits_grouping
+from omloc.search.branching.grouped import GroupedLandscape, suits_grouping
 from omloc.search.branching.landscape import Landscape
 from omloc.search.branching.ordered import OrderedLandscape
 from omloc.search.branching.sampled import SampledLandscape, suits_sampling
@@ -96,8 +95,8 @@ class Tree:
             first = GroupedLandscape.of(problem)
         elif root is None and suits_sampling(problem):
             first = SampledLandscape.of(problem)
-        elif isinstance(first, SphericalLandscape) and has_wide_runs(problem) and not first.base:
-            first = GlobeGroups.of(problem)
+        else:
+            first = first.opening()
         self._push(
             Group(first, Cells(problem.region.lower[None], problem.region.upper[None]), np.array([-np.inf]))
         )
