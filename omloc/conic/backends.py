@@ -1,7 +1,8 @@
-"""Choosing a back end and running it. Each is a module with `solve(program, gap, budget) -> Solution`.
+"""Choosing a back end and running it. Each is a module with `solve(program, gap, budget, cutoff)`.
 
-`gap` is the wanted difference between the value and the safe bound, in the program's unit. A module may
-also have `warm_up(budget)`, for what is done once per process and is no part of a solve's time.
+`gap` is the wanted difference between the value and the safe bound, in the program's unit. A solver may end
+once the safe bound is above `cutoff`. A module may also have `warm_up(budget)`, for what is done once per
+process and is no part of a solve's time.
 """
 
 import math
@@ -49,18 +50,27 @@ def candidates(solver: str, shapes: Sequence[FamilyShape], precise: bool = False
     """The back ends to try, in order. `precise` asks for more digits than Clarabel reaches above order 1."""
     if solver != "auto":
         return [solver]
-    arrow_wins = (precise or costs.clarabel_work(shapes) > _WORTH_LOADING_ARROW) and costs.fits_arrow(shapes)
-    return ["mosek"] * mosek_licence_named() + ["arrow"] * arrow_wins + ["clarabel"]
+    return ["mosek"] * mosek_licence_named() + free_candidates(shapes, precise)
+
+
+def free_candidates(shapes: Sequence[FamilyShape], prefer_arrow: bool) -> list[str]:
+    arrow_wins = prefer_arrow or costs.clarabel_work(shapes) > _WORTH_LOADING_ARROW
+    return ["arrow"] * (arrow_wins and costs.fits_arrow(shapes)) + ["clarabel"]
 
 
 def solve_with(
-    names: Sequence[str], program: BlockProgram, gap: float, budget: Budget, note: Callable[[str], None]
+    names: Sequence[str],
+    program: BlockProgram,
+    gap: float,
+    budget: Budget,
+    note: Callable[[str], None],
+    cutoff: float = math.inf,
 ) -> tuple[str, Solution]:
     """Goes on to the next back end after a failure, or where MOSEK falls short, and keeps the best bound."""
     earlier: list[Solution] = []
     for name, fallback in zip(names, [*names[1:], None], strict=True):
         try:
-            solution = _solve_promptly(name, program, gap, budget, last=fallback is None)
+            solution = _solve_promptly(name, program, gap, cutoff, budget, last=fallback is None)
         except LicenceError as error:
             if fallback is None:
                 raise
@@ -98,10 +108,12 @@ def _dense_entries(program: BlockProgram) -> int:
     )
 
 
-def _solve_promptly(name: str, program: BlockProgram, gap: float, budget: Budget, last: bool) -> Solution:
+def _solve_promptly(
+    name: str, program: BlockProgram, gap: float, cutoff: float, budget: Budget, last: bool
+) -> Solution:
     """Solvers look at the budget once per iteration, so one in a long step may give no answer in time."""
     called, module = time.perf_counter(), BACKENDS[name]
-    work = partial(_timed, module, program, gap)
+    work = partial(_timed, module, program, gap, cutoff)
     try:
         if name == "mosek":
             if find_spec("mosek") is None:
@@ -147,9 +159,12 @@ def _in_thread(work: Callable[[Budget], Solution], budget: Budget, late: float =
     return answer.result(0)
 
 
-def _timed(module: str, program: BlockProgram, gap: float, budget: Budget, **options: bool) -> Solution:
+def _timed(
+    module: str, program: BlockProgram, gap: float, cutoff: float, budget: Budget, **options: bool
+) -> Solution:
     backend = import_module(module)
     getattr(backend, "warm_up", lambda budget: None)(budget)
     with budget.limiting_threads():
         started = time.perf_counter()
-        return replace(backend.solve(program, gap, budget, **options), seconds=time.perf_counter() - started)
+        solution = backend.solve(program, gap, budget, cutoff, **options)
+        return replace(solution, seconds=time.perf_counter() - started)

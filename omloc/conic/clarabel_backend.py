@@ -11,6 +11,7 @@ from omloc.conic.solution import Solution, Stop
 from omloc.conic.stacked import Stacked
 from omloc.model.budget import Budget
 
+_RESIDUAL_CHARGE = 30.0
 _STOPS = {
     "Solved": Stop.CONVERGED,
     "AlmostSolved": Stop.STALLED,
@@ -23,7 +24,7 @@ _STOPS = {
 }
 
 
-def solve(program: BlockProgram, gap: float, budget: Budget) -> Solution:
+def solve(program: BlockProgram, gap: float, budget: Budget, cutoff: float = np.inf) -> Solution:
     stacked = Stacked.of(program)
     factors = np.where(stacked.off_diagonal, np.sqrt(2), 1.0)
     cones = [clarabel.ZeroConeT(stacked.equalities)]
@@ -32,18 +33,24 @@ def solve(program: BlockProgram, gap: float, budget: Budget) -> Solution:
             [clarabel.NonnegativeConeT(count)] if size == 1 else [clarabel.PSDTriangleConeT(size)] * count
         )
 
-    must_stop = budget.pacer()
+    must_stop, cost_size = budget.pacer(), float(np.abs(stacked.cost).sum())
+
+    def passed(info: Any) -> bool:
+        """Clarabel does not show its iterate, so the residual's charge to the safe bound is a guess."""
+        return bool(program.offset + info.cost_dual - _RESIDUAL_CHARGE * info.res_dual * cost_size > cutoff)
 
     def watch(info: Any) -> bool:
         budget.report("clarabel", info.iterations, info.gap_rel)
-        return must_stop()
+        return must_stop() or passed(info)
 
     no_squares = csc_matrix((program.moments, program.moments))
     data = no_squares, stacked.cost, stacked.matrix(-factors), stacked.constants * factors
-    solver = clarabel.DefaultSolver(*data, cones, _settings(gap, float(np.abs(stacked.cost).sum()), budget))
+    solver = clarabel.DefaultSolver(*data, cones, _settings(gap, cost_size, budget))
     solver.set_termination_callback(watch)
     answer = solver.solve()
     stop, moments = _STOPS.get(str(answer.status), Stop.FAILED), np.array(answer.x)
+    if stop is Stop.LIMIT and passed(solver.get_info()):
+        stop = Stop.CUTOFF
     duals = stacked.duals(np.array(answer.z) / factors)
     if stop is Stop.INFEASIBLE or not np.isfinite(moments).all():
         return Solution(stop, answer.iterations, duals=duals)

@@ -93,8 +93,10 @@ def _watcher(budget: Budget) -> Callable[..., bool]:
     return watch
 
 
-def solve(program: BlockProgram, gap: float, budget: Budget, wait: bool = False) -> Solution:
-    """With `wait`, it queues for a token when all are in use."""
+def solve(
+    program: BlockProgram, gap: float, budget: Budget, cutoff: float = np.inf, wait: bool = False
+) -> Solution:
+    """It runs to the end whatever the cutoff. With `wait`, it queues for a token when all are in use."""
     stacked = Stacked.of(program)
     try:
         with fusion_model(stacked) as model:

@@ -12,6 +12,7 @@ class Stop(StrEnum):
     CONVERGED = "converged"
     STALLED = "stalled"
     INFEASIBLE = "infeasible"
+    CUTOFF = "cutoff"
     LIMIT = "limit"
     FAILED = "failed"
 

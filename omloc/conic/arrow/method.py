@@ -40,13 +40,13 @@ class _Best:
     iterations: int = 0
 
 
-def solve(program: BlockProgram, gap: float, budget: Budget) -> Solution:
+def solve(program: BlockProgram, gap: float, budget: Budget, cutoff: float = np.inf) -> Solution:
     with ThreadPoolExecutor(budget.threads, "omloc-arrow") as pool, np.errstate(all="ignore"):
         system = System(program, pool, budget)
         system.start(slack=1.0, dual=0.1)
         best = _Best(system.snapshot(), system.shared_moments)
         try:
-            stop = _iterate(system, best, gap, budget)
+            stop = _iterate(system, best, gap, budget, cutoff - program.offset)
         except OutOfTime:
             stop = Stop.LIMIT
     if stop is Stop.INFEASIBLE:
@@ -54,7 +54,7 @@ def solve(program: BlockProgram, gap: float, budget: Budget) -> Solution:
     return Solution(stop, best.iterations, program.offset + best.value, best.shared, best.duals())
 
 
-def _iterate(system: System, best: _Best, gap: float, budget: Budget) -> Stop:
+def _iterate(system: System, best: _Best, gap: float, budget: Budget, cutoff: float) -> Stop:
     program, idle, must_stop = system.program, 0, budget.pacer()
     highest = max(sum(float(np.abs(family.cost.values).sum()) for family in program.families), 1.0)
     while best.iterations < _MOST_ITERATIONS:
@@ -69,6 +69,8 @@ def _iterate(system: System, best: _Best, gap: float, budget: Budget) -> Stop:
         budget.report("arrow", best.iterations, error / max(abs(program.offset + now.value), 1e-300))
         if best.bound > 2 * highest:  # No moments within [-1, 1] could cost this much.
             return Stop.INFEASIBLE
+        if best.bound > cutoff:
+            return Stop.CUTOFF
         if error <= gap or must_stop():
             return Stop.CONVERGED if error <= gap else Stop.LIMIT
         patience = _PATIENCE_NEAR if best.error <= _USABLE * highest else _PATIENCE_FAR

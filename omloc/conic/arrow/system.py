@@ -1,15 +1,14 @@
 """The iterate of all families, and the operations on it that the method is made of."""
 
-import warnings
 from collections.abc import Callable
 from concurrent.futures import Executor
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from scipy.linalg import lu_factor, lu_solve
 
 from omloc.conic.arrow import kernels
+from omloc.conic.arrow.border import factorised
 from omloc.conic.arrow.kernels import Scratch, State
 from omloc.conic.arrow.lanes import packs
 from omloc.conic.arrow.layout import Placement, lay_out, unpacked
@@ -156,24 +155,13 @@ class System:
 
     def factorise(self) -> bool:
         positive = all(self._run(kernels.factorise))
-        matrix = np.zeros((len(self.border), len(self.border)))
-        for part in self._parts:
-            matrix[part.border_entries] += part.take("border_matrix")
-        if not (positive and np.isfinite(matrix).all()):
-            return False
-        matrix += np.tril(matrix, -1).T
-        diagonal = np.abs(np.diag(matrix))
-        scale = 1 / np.sqrt(np.where(self._is_moment & (diagonal > 0), diagonal, diagonal.max() or 1.0))
-        rows = ~self._is_moment
-        sizes = np.maximum(
-            np.abs(matrix[rows][:, ~rows] * scale[~rows]).max(axis=1, initial=0), np.sqrt(diagonal[rows])
+        places, values = (
+            [p.border_entries for p in self._parts],
+            [p.take("border_matrix") for p in self._parts],
         )
-        scale[rows] = 1 / np.where(sizes > 0, sizes, 1.0)
-        matrix *= scale * scale[:, None]
-        # Redundant rows would make it singular; refinement undoes the nudge.
-        matrix[np.diag_indices_from(matrix)] += np.where(self._is_moment, 1e-15, -1e-13)
-        with warnings.catch_warnings(action="ignore"):
-            self._factors, self._scale = lu_factor(matrix, overwrite_a=True, check_finite=False), scale
+        if not positive or (solver := factorised(self._is_moment, places, values)) is None:
+            return False
+        self._solve_border = solver
         return True
 
     def direct(self, mu: float, corrected: bool, feasible: bool, accuracy: float = np.inf) -> None:
@@ -187,10 +175,7 @@ class System:
             miss = self._sums()[kernels.DUAL_MISS] + np.abs(right[self._is_moment]).sum()
             if attempt and not accuracy < miss < last / 2:
                 return
-            solution, last = (
-                self._scale * lu_solve(self._factors, self._scale * right, check_finite=False),
-                miss,
-            )
+            solution, last = self._solve_border(right), miss
             self._run(kernels.extend, solution)
             self._border_change -= solution
 
