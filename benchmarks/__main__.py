@@ -5,7 +5,7 @@ from pathlib import Path
 
 import click
 
-from benchmarks import commands, direct, fits, globe, relaxations
+from benchmarks import commands, direct, fits, globe, relaxations, splitting
 
 BENCHMARKS = {
     "startup": commands.startup,
@@ -19,6 +19,8 @@ BENCHMARKS = {
     "circles": fits.circle_peers,
     "fits": fits.fit_passes,
     "paper": relaxations.paper,
+    "alone": splitting.five,
+    "chains": splitting.chains,
     "batch": commands.batch,
     "solvers": relaxations.solvers,
 }

@@ -11,7 +11,7 @@ from omloc.model.fits.fit_result import FitResult
 from omloc.model.fits.fit_settings import FitSettings
 from omloc.model.option import typed_as
 from omloc.model.result import Evaluation, RelaxationReport, Result
-from omloc.model.settings import Settings, Shapes, Texts, Vector
+from omloc.model.settings import Functions, Settings, Shapes, Texts, Vector
 from omloc.reading.in_memory import Points, library_job
 from omloc.reading.read_options import FileOptions
 from omloc.solving.solve import Reporter, evaluate_demand, relax_demand, solve_demand
@@ -27,7 +27,7 @@ class _Keywords(Settings, FileOptions):
     # Second spellings, which only the first options have.
     weight: ArrayLike | None = None
     lambdas: Vector | None = None
-    functions: Texts | None = None
+    functions: Functions | None = None
     constraints: Texts | None = None
     balls: Shapes | None = None
     halfspaces: Shapes | None = None

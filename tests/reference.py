@@ -103,6 +103,7 @@ def minimised(result):
     """(objective, every bound in the result), as for a minimisation."""
     sign = -1 if result.maximised else 1
     bounds = [result.bound, *(part.bound for part in (result.search, result.relaxation) if part is not None)]
+    bounds += [result.relaxation.tree.bound] if result.relaxation and result.relaxation.tree else []
     return sign * result.objective, [sign * bound for bound in bounds if bound is not None]
 
 

@@ -47,6 +47,8 @@ def canonical_settings(settings: Settings, problem: Problem, parameters: Paramet
     for name, option in declared(Settings).items():
         if (value := getattr(settings, name)) == option.default or not option.keyed:
             continue
+        if name == "function":
+            value = parameters[name]  # Nested medians have one spelling there.
         if option.vector or option.repeatable:
             value = _plain(items(value) if option.vector else entries(value))
             value = value if len(value) <= _LONGEST_LIST else digest(value)

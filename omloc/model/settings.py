@@ -17,6 +17,7 @@ from omloc.model.synonyms import known_problem
 Number = SupportsFloat | str
 Vector = Number | Iterable[Number]
 Texts = str | Iterable[str]
+Functions = str | Mapping[str, object] | Iterable[str | Mapping[str, object]]
 Shapes = Mapping[str, object] | Iterable[Mapping[str, object]]
 
 _MOST_ORDER = 50
@@ -81,7 +82,7 @@ class Settings(Limits):
         "LIST", "huff: one number, one per point, a file, or a column. Default: 1.", vector=True
     )
     decay: Number | None = _problem("P", "huff: the power of the distance. Default: 2.")
-    function: Texts | None = _problem(
+    function: Functions | None = _problem(
         "EXPR", "rational, general: a rational function.", repeatable=True, aliases=("functions",)
     )
     dimension: int | None = _problem("D", "general: the number of coordinates.", whole)

@@ -1,5 +1,8 @@
 """Lifting each fraction by itself, f q = p, where one common denominator would have a high degree."""
 
+from collections.abc import Iterable
+from functools import lru_cache
+
 import numpy as np
 
 from omloc.model.arrays import Floats
@@ -11,18 +14,32 @@ from omloc.model.expressions.tape import Tape
 from omloc.relaxation.algebra import Poly, total
 from omloc.relaxation.lifted import Cliques
 
-COVER_BOXES = 256
-"""The region is cut into this many boxes to find the range of a fraction."""
+
+def pieces(function: Expression, sparse: bool) -> list[Expression]:
+    """Parts that add up to it: one for each denominator and, if `sparse`, for each set of variables."""
+    groups: dict[object, list[Expression]] = {}
+    for factor, coefficient in function.terms:
+        term = Expression.of(factor)
+        key = term.divisors, term.variables if sparse else None
+        groups.setdefault(key, []).append(term.times(coefficient))
+    first, *others = list(groups.values()) or [[]]
+    return [Expression.total(terms) for terms in ([Expression(function.offset), *first], *others)]
 
 
-def range_over(function: Expression, lower: Floats, upper: Floats) -> tuple[Floats, Floats]:
-    """(count or 1,), over a cover (boxes, count or 1, arguments) of the values that the arguments take."""
-    low, high = ranges(Tape([function]), lower, upper)
+@lru_cache(maxsize=512)
+def _tape(functions: tuple[Expression, ...]) -> Tape:
+    """Every box of a tree asks for the same ones."""
+    return Tape(functions)
+
+
+def ranges_over(functions: Iterable[Expression], lower: Floats, upper: Floats) -> tuple[Floats, Floats]:
+    """(count or 1, functions), over a cover (boxes, count or 1, arguments) of the arguments' values."""
+    low, high = ranges(_tape(tuple(functions)), lower, upper)
     if not np.isfinite([low, high]).all():
         raise TooLargeError(
             "a function's range is too wide for a relaxation; narrow the region, or use method direct"
         )
-    return low.min(axis=0)[:, 0], high.max(axis=0)[:, 0]
+    return low.min(axis=0), high.max(axis=0)
 
 
 def lift_rational(
@@ -33,7 +50,8 @@ def lift_rational(
         if not denominator.terms:
             parts.append(Poly.composed(numerator.times(1 / denominator.offset), arguments))
             continue
-        parts.append(cliques.variable(*range_over(numerator * denominator.inverse(), lower, upper)))
+        low, high = ranges_over([numerator * denominator.inverse()], lower, upper)
+        parts.append(cliques.variable(low[:, 0], high[:, 0]))
         top, bottom = (Poly.composed(part, arguments) for part in (numerator, denominator))
         cliques.equate(parts[-1] * bottom - top)
     return total(parts)

@@ -1,34 +1,58 @@
-"""The ordered median of a user's rational functions: the compact lifts and the assignment hierarchy."""
+"""The ordered median of a user's rational functions: the choice of a lift, and the assignment hierarchy."""
 
-from itertools import combinations, permutations
+from itertools import chain, combinations, pairwise, permutations
 
 import numpy as np
 
 from omloc.model.arrays import Floats
-from omloc.model.denominators import argument_ranges, positive_cover
 from omloc.model.errors import TooLargeError
+from omloc.model.expressions.expression import Expression
 from omloc.model.objectives.formulas import OrderedFunctions
 from omloc.model.objectives.lambdas import Lambda
+from omloc.model.problem import Problem
 from omloc.relaxation.algebra import Poly, total
-from omloc.relaxation.fractions import COVER_BOXES, lift_rational, range_over
+from omloc.relaxation.chordal import Sparsity
+from omloc.relaxation.compact import CompactLift
+from omloc.relaxation.fractions import lift_rational, pieces, ranges_over
 from omloc.relaxation.lifted import Cliques
-from omloc.relaxation.ranking import Ranking
 from omloc.relaxation.site import Site
 
 _MOST_TO_PERMUTE = 5
 _MOST_TO_ASSIGN = 8
+_MOST_DENSE = 4
+"""Coordinates that stay in one clique in any case."""
+_MOST_WHOLE = 8
+"""Coordinates of a ranked function or a constraint that stay together: in pieces it binds means only."""
 
 Cover = tuple[Floats, Floats]
 
 
+def sparsity(problem: Problem, objective: OrderedFunctions) -> Sparsity | None:
+    """None where one clique of all coordinates is small, or is needed."""
+    d, lambdas = problem.dimension, _constant_lambda(objective)
+    summed = lambdas is not None and len(lambdas.values) == 1
+    if d <= (_MOST_DENSE if _takes_compact(lambdas) else _MOST_WHOLE) or _points_used(d, objective):
+        return None
+
+    def supports(expression: Expression, most_whole: int) -> list[frozenset[int]]:
+        parts = [expression] if len(expression.variables) <= most_whole else pieces(expression, sparse=True)
+        return [part.variables for part in parts]
+
+    groups = [supports(function, 0 if summed else _MOST_WHOLE) for function in objective.formulas]
+    groups += [supports(constraint.expression, _MOST_WHOLE) for constraint in problem.region.constraints]
+    groups.append([first.variables | second.variables for first, second in pairwise(objective.factors * 2)])
+    pattern = Sparsity.completing(d, chain.from_iterable(groups))
+    return pattern if len(pattern.cliques) > 1 else None
+
+
 def lift_functions(site: Site, objective: OrderedFunctions) -> None:
-    cover = argument_ranges(site.problem, *positive_cover(site.problem, COVER_BOXES))
-    lambdas, m = objective.constant_lambda, len(objective.formulas)
-    if lambdas is not None and (lambdas.nonincreasing or _is_trimmed(lambdas) or m > _MOST_TO_PERMUTE):
-        _lift_compact(site, objective, lambdas, cover)
+    cover, m, printed = site.cover, len(objective.formulas), site.program.printed
+    beyond_assignment = not objective.median.is_flat or (m > _MOST_TO_ASSIGN and not printed)
+    if _takes_compact(_constant_lambda(objective)) or beyond_assignment or site.program.sparsity is not None:
+        CompactLift(site, objective, _points_used(site.problem.dimension, objective)).lift()
     elif m > _MOST_TO_ASSIGN:
         raise TooLargeError(f"the assignment relaxation takes at most {_MOST_TO_ASSIGN} functions, not {m}")
-    elif site.program.printed or m > _MOST_TO_PERMUTE:
+    elif printed or m > _MOST_TO_PERMUTE:
         cliques = site.cliques(1)
         _lift_assignment(site, objective, cliques, _assignment_variables(cliques, m), cover)
     else:
@@ -41,38 +65,30 @@ def lift_functions(site: Site, objective: OrderedFunctions) -> None:
 
 
 def _ranges(objective: OrderedFunctions, cover: Cover) -> tuple[Floats, Floats]:
-    ranges = np.array([range_over(function, *cover) for function in objective.formulas])
-    return ranges[:, 0, 0], ranges[:, 1, 0]
+    low, high = ranges_over(objective.formulas, *cover)
+    return low[0], high[0]
 
 
 def _is_trimmed(lambdas: Lambda) -> bool:
     return lambdas.nonnegative and np.count_nonzero(lambdas.values) == 1 and lambdas.lengths[1] > 1
 
 
-def _points_used(site: Site, objective: OrderedFunctions) -> list[int]:
-    d = site.problem.dimension
-    return sorted(
-        {index - d for function in objective.formulas for index in function.variables if index >= d}
+def _constant_lambda(objective: OrderedFunctions) -> Lambda | None:
+    if not objective.median.is_flat or any(factor.terms for factor in objective.factors):
+        return None
+    return Lambda.from_runs([float(factor.offset) for factor in objective.factors])
+
+
+def _takes_compact(lambdas: Lambda | None) -> bool:
+    return lambdas is not None and (
+        lambdas.nonincreasing or _is_trimmed(lambdas) or lambdas.n > _MOST_TO_PERMUTE
     )
 
 
-def _lift_compact(site: Site, objective: OrderedFunctions, lambdas: Lambda, cover: Cover) -> None:
-    """One clique per function; the distances are shared, each tied to x in a clique of its own."""
-    arguments, d = dict(enumerate(site.x)), site.problem.dimension
-    for point in _points_used(site, objective):
-        z = arguments[d + point] = site.program.shared_variable(site.near[point], site.far[point])
-        cliques = site.cliques(1, [z])
-        cliques.confine(z)
-        site.distance(cliques, np.array([point]), z)
-    low, high = _ranges(objective, cover)
-    ranking = Ranking(site.root, lambdas, low, high, site.presolved)
-    for function, chosen in zip(objective.formulas, np.arange(lambdas.n)[:, None], strict=True):
-        if ranking.patterns[chosen].all():
-            distances = [arguments[index] for index in sorted(function.variables) if index >= d]
-            cliques = site.cliques(1, [*distances, *ranking.levels(chosen)])
-            for variable in [*site.x, *distances] if site.program.order > 1 else ():
-                cliques.confine(variable)
-            ranking.add(cliques, lift_rational(cliques, function, arguments, *cover), chosen)
+def _points_used(d: int, objective: OrderedFunctions) -> list[int]:
+    return sorted(
+        {index - d for function in objective.formulas for index in function.variables if index >= d}
+    )
 
 
 def _assignment_variables(cliques: Cliques, m: int) -> list[list[Poly]]:
@@ -92,7 +108,7 @@ def _lift_assignment(
 ) -> None:
     """min sum_j lambda_j(x) sum_i w_ij f_i, where w_ij = 1 puts function i at rank j."""
     arguments = dict(enumerate(site.x))
-    for point in _points_used(site, objective):
+    for point in _points_used(site.problem.dimension, objective):
         arguments[site.problem.dimension + point] = site.distance(cliques, np.array([point]))
     values = [lift_rational(cliques, function, arguments, *cover) for function in objective.formulas]
     ranked = [

@@ -10,13 +10,28 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from omloc.model.arrays import EPS
 from omloc.model.expressions.polynomial import Monomial
 from omloc.relaxation.algebra import Coefficient, Poly
+from omloc.relaxation.chordal import Sparsity
 
 Matrix = Sequence[Sequence[Poly]]
 
 _PAD = 1e-10
 _LEAST_LEAD = 1e-3
+
+
+def middle_and_half(low: Coefficient, high: Coefficient) -> tuple[Coefficient, Coefficient]:
+    """Rounded so that middle - half .. middle + half covers low .. high."""
+    middle = (low + high) / 2
+    above, below = high - middle, middle - low
+    exact = (
+        (middle + above == high)
+        & (high - above == middle)
+        & (middle - below == low)
+        & (low + below == middle)
+    )
+    return middle, np.maximum(above, below) * (1 + 2 * EPS * np.logical_not(exact))
 
 
 @dataclass(frozen=True)
@@ -47,11 +62,15 @@ class Equality:
 
 @dataclass
 class Lifted:
-    """`printed` asks for the paper's formulation. With `exact_at_first_order`, no cone needs localising."""
+    """`printed` asks for the paper's formulation. With `exact_at_first_order`, no cone needs localising.
+
+    Without a `sparsity`, all coordinates are in one clique.
+    """
 
     order: int
     printed: bool
     exact_at_first_order: bool
+    sparsity: Sparsity | None = None
     families: list["Cliques"] = field(default_factory=list)
     shared: set[int] = field(default_factory=set)
     linear: set[int] = field(default_factory=set)
@@ -59,11 +78,12 @@ class Lifted:
 
     def new_variable(self, low: Coefficient, high: Coefficient, linear: bool, pad: bool = True) -> Poly:
         # Without the pad, rounding could leave an equality unsolvable over a range of width zero.
-        half = (high - low) / 2 + (_PAD * (np.abs(low) + np.abs(high)) + 1e-100 if pad else 0.0)
+        middle, half = middle_and_half(low, high)
+        half = half + (_PAD * (np.abs(low) + np.abs(high)) + 1e-100 if pad else 0.0)
         self.variables += 1
         if linear:
             self.linear.add(self.variables - 1)
-        return Poly({(): (low + high) / 2, (self.variables - 1,): half})
+        return Poly({(): middle, (self.variables - 1,): half})
 
     def shared_variable(self, low: float, high: float, linear: bool = False, pad: bool = True) -> Poly:
         self.shared.add(self.variables)
@@ -164,8 +184,8 @@ class Cliques:
             self.equalities.append(Equality(poly, monomial))
 
     def couple(self, key: object, poly: Poly) -> None:
-        """The sum of `poly` over all cliques, of all families that use this key, is zero."""
-        self.couplings[key] = poly
+        """Adds `poly` to a sum, over all cliques of all families that use this key, which is zero."""
+        self.couplings[key] = (poly + self.couplings.get(key, Poly({}))).pruned()
 
     def minimise(self, poly: Poly) -> None:
         """Adds `poly` to the objective, once per clique."""

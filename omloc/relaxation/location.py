@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 
-from omloc.model.denominators import argument_ranges, positive_cover
 from omloc.model.errors import TooLargeError
 from omloc.model.objectives.formulas import TermSum
 from omloc.model.objectives.huff import Huff
@@ -14,7 +13,8 @@ from omloc.model.objectives.ordered_median import OrderedMedian
 from omloc.model.objectives.variance import Variance
 from omloc.relaxation.algebra import Poly
 from omloc.relaxation.distances import is_narrow
-from omloc.relaxation.fractions import COVER_BOXES, lift_rational
+from omloc.relaxation.envelopes import Envelopes
+from omloc.relaxation.fractions import lift_rational
 from omloc.relaxation.lifted import Cliques
 from omloc.relaxation.ranking import Ranking
 from omloc.relaxation.site import Site
@@ -26,6 +26,9 @@ def lift_ordered_median(site: Site, objective: OrderedMedian) -> None:
     as_kcentrum = site.program.printed and site.problem.name in ("kcentrum", "trimmed")
     low, high = weights * site.near, weights * site.far
     ranking = Ranking(site.root, objective.lambdas, low, high, site.presolved, as_kcentrum)
+    if site.split:
+        _lift_enveloped(site, ranking)
+        return
     for points in site.point_groups(ranking.patterns):
         if ranking.patterns[points[0]]:
             cliques = site.cliques(len(points), ranking.levels(points))
@@ -37,6 +40,27 @@ def lift_shares(site: Site, objective: Any) -> None:
     for points in site.point_groups():
         cliques = site.cliques(len(points))
         cliques.minimise(objective.shares(site.distance(cliques, points), site.problem.weights[points]))
+
+
+def _lift_enveloped(site: Site, ranking: Ranking) -> None:
+    """Points with close envelopes need no z. If their rank is settled too, they share one quadratic."""
+    weights, envelopes = site.problem.weights, Envelopes.of(site)
+    merged = envelopes.close & (ranking.first == ranking.last)
+    points = np.flatnonzero(merged)
+    site.root.minimise(envelopes.below_sum(points, weights[points] * ranking.factors(points)))
+    labels = np.where(merged, 0, ranking.patterns) * np.where(envelopes.close, -1, 1)
+    for label in sorted(set(labels.tolist()) - {0}):
+        points = np.flatnonzero(labels == label)
+        w, levels = weights[points], ranking.levels(points)
+        if label > 0:
+            cliques = site.cliques(len(points), levels)
+            ranking.add(cliques, w * site.distance(cliques, points), points)
+            continue
+        # At order 1, only a binary variable is multiplied by x and needs a moment matrix with it.
+        linear = site.program.order == 1 and not ranking.chooses(points)
+        cliques = site.cliques(len(points), levels, coordinates=() if linear else None)
+        least, most = envelopes.excess(points)
+        ranking.add(cliques, w * envelopes.tangent(points), points, (w * least, w * most))
 
 
 def lift_variance(site: Site, objective: Variance) -> None:
@@ -101,7 +125,7 @@ def _power(cliques: Cliques, z: Poly, exponent: Fraction) -> Poly:
 
 
 def lift_term_sum(site: Site, objective: TermSum) -> None:
-    lower, upper = argument_ranges(site.problem, *positive_cover(site.problem, COVER_BOXES))
+    lower, upper = site.cover
     for points in site.point_groups():
         cliques = site.cliques(len(points))
         arguments = {0: site.distance(cliques, points), 1: Poly.of(site.problem.weights[points])}

@@ -8,6 +8,7 @@ from omloc.conic.program import Block, BlockProgram, Family, Forms, triangle
 from omloc.model.arrays import EPS, Floats, Ints
 from omloc.model.expressions.polynomial import Monomial
 from omloc.relaxation.algebra import Poly, monomials, product
+from omloc.relaxation.chordal import Sparsity
 from omloc.relaxation.lifted import Cliques, Inequality, Lifted
 from omloc.relaxation.quotient import Quotient
 
@@ -27,6 +28,7 @@ class Relaxation:
     scale: float
     rounding: float
     shared: dict[Monomial, int]
+    sparsity: Sparsity | None
 
 
 def inequalities_of(cliques: Cliques) -> list[Inequality]:
@@ -47,7 +49,9 @@ def coupling_monomials(lifted: Lifted) -> dict[object, list[Monomial]]:
     for key in dict.fromkeys(key for cliques in lifted.families for key in cliques.couplings):
         users = [cliques for cliques in lifted.families if key in cliques.couplings]
         common = lifted.shared.intersection(*(cliques.basis_variables for cliques in users))
-        rows[key] = monomials(common, 0 if lifted.printed else 2 * lifted.order - 1)
+        polys = [cliques.couplings[key] for cliques in users]
+        plain = lifted.printed or any(poly.variables & lifted.linear for poly in polys)
+        rows[key] = monomials(common, 0 if plain else 2 * lifted.order - max(1, *(p.degree for p in polys)))
     for cliques in lifted.families:
         if cliques.alternatives:
             rows[id(cliques)] = monomials(lifted.shared & cliques.basis_variables, 2 * lifted.order)
@@ -69,7 +73,7 @@ def build(lifted: Lifted, reduce: bool = True) -> Relaxation:
         sum(float(cost.values[:, cost.slots == 0].sum()) for cost in costs) / scale,
     )
     rounding = 32 * EPS * sum(float(np.abs(cost.values).sum()) for cost in costs)
-    return Relaxation(program, lifted.order, scale, rounding, shared)
+    return Relaxation(program, lifted.order, scale, rounding, shared, lifted.sparsity)
 
 
 def _finished(family: Family, shared: int, scale: float) -> Family:

@@ -10,7 +10,7 @@ import numpy as np
 from omloc.conic import backends, costs
 from omloc.conic.program import FamilyShape, Sizes
 from omloc.conic.safe_bound import safe_bound
-from omloc.conic.solution import Stop
+from omloc.conic.solution import Duals, Stop
 from omloc.model.budget import Budget
 from omloc.model.errors import InputError, TooLargeError
 from omloc.model.problem import Problem
@@ -21,6 +21,7 @@ from omloc.relaxation.moments import Relaxation, build
 from omloc.relaxation.shapes import predict
 
 _SURELY_FITS = 100 * 2**20
+_FAMILY_EFFORT, _CLIQUE_EFFORT, _TERM_EFFORT, _WORK_PER_EFFORT = 0.35, 4e-3, 5e-4, 2.5e6
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +36,7 @@ class Solved:
     bound: float
     extraction: Extraction | None
     seconds: float
+    duals: Duals | None
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,6 +78,12 @@ class Plan:
     def work(self) -> int:
         return costs.arrow_work(self.shapes)
 
+    def effort(self, solver: str | None) -> float:
+        """The predicted time to build and solve it, in units of the smallest relaxations' time."""
+        work = costs.clarabel_work(self.shapes) if solver == "clarabel" else self.work
+        building = (_FAMILY_EFFORT + s.count * _CLIQUE_EFFORT + s.terms * _TERM_EFFORT for s in self.shapes)
+        return max(sum(building) + work / _WORK_PER_EFFORT, 1.0)
+
     def that_fit(self, solvers: list[str], threads: int = 1) -> list[str]:
         """The solvers that memory allows. Raises if none does or, given none, if building is too much."""
         needs = {solver: costs.memory(self.shapes, solver, threads) for solver in solvers or [""]}
@@ -109,23 +117,30 @@ class Plan:
     ) -> Solved:
         """`gap` is the wanted accuracy, in the problem's unit; it is `decisive` if no other bound has it."""
         names = backends.candidates(solver, self.shapes, precise=decisive and self.order > 1)
-        solved = self._solve_with(self.that_fit(names, budget.threads), gap, budget, note)
+        solved = self.solve_with(self.that_fit(names, budget.threads), gap, budget, note)
         short = decisive and solved.value is not None and solved.value - solved.bound > 4 * gap
         arrow_untried = solver == "auto" and "arrow" not in names and costs.fits_arrow(self.shapes)
         if arrow_untried and not budget.spent and (short or solved.stop is Stop.FAILED):
             # The last digit is worth loading the more accurate solver for.
-            return max(solved, self._solve_with(["arrow"], gap, budget, note), key=lambda each: each.bound)
+            return max(solved, self.solve_with(["arrow"], gap, budget, note), key=lambda each: each.bound)
         return solved
 
-    def _solve_with(
-        self, names: list[str], gap: float, budget: Budget, note: Callable[[str], None]
+    def solve_with(
+        self,
+        names: list[str],
+        gap: float,
+        budget: Budget,
+        note: Callable[[str], None],
+        cutoff: float = np.inf,
     ) -> Solved:
+        """By the first of these solvers that succeeds. It may end once the bound is above `cutoff`."""
         started = time.perf_counter()
         budget.report(f"building the order-{self.order} relaxation")
         relaxation = self._relaxation
         program = relaxation.program
         seconds = time.perf_counter() - started
-        name, solution = backends.solve_with(names, program, gap / relaxation.scale, budget, note)
+        enough = (cutoff + relaxation.rounding) / relaxation.scale
+        name, solution = backends.solve_with(names, program, gap / relaxation.scale, budget, note, enough)
         started = time.perf_counter()
         bound = relaxation.scale * safe_bound(program, solution.duals) - relaxation.rounding
         value, extraction = None, None
@@ -133,4 +148,6 @@ class Plan:
             value = relaxation.scale * solution.value
             extraction = extract(relaxation, solution.shared, self.problem.region)
         seconds += solution.seconds + time.perf_counter() - started
-        return Solved(self, name, solution.stop, solution.iterations, value, bound, extraction, seconds)
+        return Solved(
+            self, name, solution.stop, solution.iterations, value, bound, extraction, seconds, solution.duals
+        )

@@ -6,18 +6,23 @@ delta > 0    S_k = min k t + sum r_i  with  t + r_i >= y_i, r_i >= 0            
 delta < 0    S_k = max sum u_i y_i  with  u_i in {0, 1}, sum u_i = k            (TMP)
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from enum import Enum, auto
 from functools import cached_property
 
 import numpy as np
 
-from omloc.model.arrays import Floats, Ints
+from omloc.model.arrays import Bools, Floats, Ints
 from omloc.model.objectives.lambdas import Lambda
 from omloc.relaxation.algebra import Poly
 from omloc.relaxation.lifted import Cliques, Lifted
 
+Excess = tuple[Poly, Poly]
+"""The least and the most of a quantity that is never negative."""
+
 _MOST_FULL_STEPS = 2
+_EXACT = Poly({}), Poly({})
 
 
 class _Kind(Enum):
@@ -45,6 +50,7 @@ class Ranking:
 
     With `settle`, a value whose range keeps it on one side of a step gets no variables for that step.
     With `as_kcentrum`, every rising step takes the kCP lift, as the paper's kCP and TMP do for any k.
+    `charge` takes each cost. `ahead[i, j]` says that value i is known to rank before value j.
     """
 
     def __init__(
@@ -55,12 +61,19 @@ class Ranking:
         high: Floats,
         settle: bool,
         as_kcentrum: bool = False,
+        charge: Callable[[Cliques, Poly], None] = Cliques.minimise,
+        ahead: Bools | None = None,
     ) -> None:
+        self._charge = charge
         self._program: Lifted = root.program
         self._most, runs = high, len(lambdas.values)
         self.first, self.last = np.zeros(lambdas.n, dtype=int), np.full(lambdas.n, runs - 1)
         if settle:
             self.first, self.last = (ends.astype(int) for ends in lambdas.possible_runs(low, high))
+        if ahead is not None:
+            best, worst = ahead.sum(axis=0), lambdas.n - 1 - ahead.sum(axis=1)
+            self.first = np.maximum(self.first, np.searchsorted(lambdas.ends, best, side="right"))
+            self.last = np.minimum(self.last, np.searchsorted(lambdas.ends, worst, side="right"))
         if as_kcentrum and lambdas.values[-1] > 0:
             self.last += 1
         self._values = np.append(lambdas.values, 0.0)
@@ -78,7 +91,7 @@ class Ranking:
                 rank = end if kind is _Kind.ALL_BUT_SMALLEST else end - 1
                 level = self._program.shared_variable(low[rank], high[rank], self._linear)
                 root.members.append(level)
-                root.minimise(level * (delta * (-1 if kind is _Kind.ALL_BUT_SMALLEST else k)))
+                charge(root, level * (delta * (-1 if kind is _Kind.ALL_BUT_SMALLEST else k)))
                 if not self._program.printed:
                     root.confine(level)
             self._steps[run] = _Step(kind, float(delta), k, m, level)
@@ -95,22 +108,39 @@ class Ranking:
     def levels(self, chosen: Ints) -> list[Poly]:
         return [level for run in self._runs(chosen) if (level := self._steps[run].level) is not None]
 
-    def add(self, cliques: Cliques, y: Poly, chosen: Ints) -> None:
-        """Enters the `chosen` values, which have one pattern, as y."""
-        factor, most = self._values[self.last[chosen]], self._most[chosen]
+    def factors(self, chosen: Ints) -> Floats:
+        """The lambda of values that are settled."""
+        return self._values[self.last[chosen]]
+
+    def factor_range(self, chosen: Ints) -> tuple[float, float]:
+        """The least and the most lambda that may fall to these values, which have one pattern."""
+        possible = self._values[self.first[chosen[0]] : self.last[chosen[0]] + 1]
+        return float(possible.min()), float(possible.max())
+
+    def chooses(self, chosen: Ints) -> bool:
+        """Whether these values, which have one pattern, get binary variables."""
+        return any(self._steps[run].kind is _Kind.CHOSEN for run in self._runs(chosen))
+
+    def add(self, cliques: Cliques, y: Poly, chosen: Ints, excess: Excess = _EXACT) -> None:
+        """Enters the `chosen` values, which have one pattern, as y plus an excess between two polynomials."""
+        factor, most, falls = self.factors(chosen), self._most[chosen], 0.0
         for run in self._runs(chosen):
             step = self._steps[run]
             if step.kind in (_Kind.ALL, _Kind.ALL_BUT_SMALLEST):
                 factor += step.delta
             if step.kind is _Kind.CHOSEN:
                 on_top = cliques.binary()
-                cliques.couple(run, on_top - step.k / step.m)
-                cliques.minimise(step.delta * on_top * y)
-                if self._program.printed:
-                    cliques.restate(on_top)
+                cliques.couple((self, run), on_top - step.k / step.m)
+                self._charge(cliques, step.delta * on_top * y)
+                falls += step.delta
             elif step.level is not None:
-                self._compare(cliques, y, step, step.level, most)
-        cliques.minimise(factor * y)
+                side = excess[step.kind is _Kind.ALL_BUT_SMALLEST]
+                self._compare(cliques, y + side, step, step.level, most)
+        # The excess is priced at the least lambda that the binary variables can give it.
+        least = factor + falls
+        self._charge(
+            cliques, factor * y + np.maximum(least, 0) * excess[0] + np.minimum(least, 0) * excess[1]
+        )
 
     def _compare(self, cliques: Cliques, y: Poly, step: _Step, level: Poly, most: Floats) -> None:
         self._printed_sign(cliques, level)
@@ -118,7 +148,7 @@ class Ranking:
             room = np.maximum(most - level.range[0], 0)
             excess = cliques.variable(0 * room, room, self._linear)
             cliques.require(level + excess - y)
-            cliques.minimise(step.delta * excess)
+            self._charge(cliques, step.delta * excess)
             self._printed_sign(cliques, excess)
         else:
             cliques.require(level - y if step.kind is _Kind.LARGEST else y - level)

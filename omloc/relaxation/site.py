@@ -1,21 +1,34 @@
 """What every lift starts from: the facility's coordinates, its region, and distances from it."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
 from omloc.model.arrays import Floats, Ints
+from omloc.model.denominators import argument_ranges, positive_cover
 from omloc.model.problem import Problem
+from omloc.model.regions.region import Constraint
 from omloc.relaxation.algebra import Poly, total
 from omloc.relaxation.distances import is_narrow, pin_distance, tie_distance
 from omloc.relaxation.lifted import Cliques, Lifted
+
+SPLIT = "split"
+"""The formulation for one box of a tree: `tight`, less the variables that the box leaves no need for."""
+_COVER_BOXES, _SPLIT_COVER_BOXES = 256, 16
+"""The region is cut into this many boxes to find the range of a fraction."""
+
+
+class EmptyBox(Exception):
+    """Intervals show that no point of the box meets the constraints."""
 
 
 @dataclass
 class Site:
     """The coordinates are variables 0 .. d-1. `root` is the clique of the shared variables alone.
 
+    With a sparsity, the root has no coordinates: they are in the `hubs`, one for each maximal clique.
     `cutoff` is the objective at some feasible point, or inf.
     """
 
@@ -23,8 +36,10 @@ class Site:
     program: Lifted
     presolved: bool
     cutoff: float
+    split: bool = False
     x: list[Poly] = field(init=False)
     root: Cliques = field(init=False)
+    hubs: dict[frozenset[int], Cliques] = field(init=False, default_factory=dict)
     near: Floats = field(init=False)
     far: Floats = field(init=False)
 
@@ -35,11 +50,39 @@ class Site:
             for ends in zip(region.lower, region.upper, strict=True)
         ]
         self.near, self.far = self.problem.cloud.ranges(region.lower, region.upper)
-        self.root = self.program.cliques(1, self.x)
-        self._keep_in_region(self.root)
+        self._constraints = [(c, Poly.composed(c.expression, self.x)) for c in region.constraints]
+        if (sparsity := self.program.sparsity) is None:
+            self.root = self._hub(range(len(self.x)))
+            return
+        self.root = self.program.cliques(1, [])
+        self.hubs = {clique: self._hub(sorted(clique)) for clique in sparsity.cliques}
+        for constraint, poly in self._constraints:
+            if not any(constraint.expression.variables <= clique for clique in self.hubs):
+                # It spans many cliques, so it binds the first moments of its terms only.
+                _impose(self.program.cliques(1, []), constraint, poly)
+
+    def _hub(self, coordinates: Collection[int]) -> Cliques:
+        hub = self.program.cliques(1, [self.x[j] for j in coordinates])
+        self._keep_in_region(hub, coordinates)
         if not self.program.printed or self._box_binds:
-            for coordinate in self.x:
-                self.root.confine(coordinate)
+            for j in coordinates:
+                hub.confine(self.x[j])
+        return hub
+
+    def hub_for(self, variables: frozenset[int], alone: bool) -> Cliques | None:
+        """A hub that holds these coordinates. If `alone`, it has no other variable, so it can take one."""
+        if alone:
+            hub = self.hubs.get(variables)
+            return hub if hub is not None and len(hub.members) == len(variables) else None
+        return next((hub for clique, hub in self.hubs.items() if variables <= clique), None)
+
+    @cached_property
+    def cover(self) -> tuple[Floats, Floats]:
+        """Ranges (boxes, uses, variables) that cover the values of the formulas' arguments."""
+        boxes = positive_cover(self.problem, _SPLIT_COVER_BOXES if self.split else _COVER_BOXES)
+        if not len(boxes[0]) and (self.split or not len((boxes := positive_cover(self.problem))[0])):
+            raise EmptyBox
+        return argument_ranges(self.problem, *boxes)
 
     @property
     def _box_binds(self) -> bool:
@@ -49,18 +92,23 @@ class Site:
             return True
         return not np.array_equal(problem.bounding_box, (problem.region.lower, problem.region.upper))
 
-    def _keep_in_region(self, cliques: Cliques) -> None:
-        for constraint in self.problem.region.constraints:
-            poly = Poly.composed(constraint.expression, self.x)
-            if constraint.equality:
-                cliques.equate(poly)
-            else:
-                cliques.require(poly)
+    def _keep_in_region(self, cliques: Cliques, coordinates: Collection[int]) -> None:
+        for constraint, poly in self._constraints:
+            if constraint.expression.variables.issubset(coordinates):
+                _impose(cliques, constraint, poly)
 
-    def cliques(self, count: int, shared: Sequence[Poly] = (), alternatives: bool = False) -> Cliques:
-        cliques = self.program.cliques(count, [*self.x, *shared], alternatives)
+    def cliques(
+        self,
+        count: int,
+        shared: Sequence[Poly] = (),
+        alternatives: bool = False,
+        coordinates: Collection[int] | None = None,
+    ) -> Cliques:
+        """With all the coordinates, unless some are named."""
+        coordinates = range(len(self.x)) if coordinates is None else coordinates
+        cliques = self.program.cliques(count, [*(self.x[j] for j in coordinates), *shared], alternatives)
         if alternatives or (self.program.order > 1 and not self.program.exact_at_first_order):
-            self._keep_in_region(cliques)
+            self._keep_in_region(cliques, coordinates)
             # The root bounds a linear variable's products with shared monomials only.
             for variable in [
                 *(self.x if alternatives else ()),
@@ -105,3 +153,10 @@ class Site:
                     members.append(member * unit if (index, index) in binaries else member)
             most = np.max(sum(np.max(np.abs(member.range), axis=0) ** 2 for member in members))
             cliques.require(most - total(member**2 for member in members))
+
+
+def _impose(cliques: Cliques, constraint: Constraint, poly: Poly) -> None:
+    if constraint.equality:
+        cliques.equate(poly)
+    else:
+        cliques.require(poly)

@@ -7,10 +7,11 @@ import numpy as np
 
 from omloc.model.budget import Budget
 from omloc.model.errors import InputError, TooLargeError
-from omloc.search.polish import polish_all
+from omloc.solving.moment_points import local_optima
 from omloc.solving.outcome import Outcome
 from omloc.solving.preparation import Prepared
 from omloc.solving.search_stages import guess
+from omloc.solving.splitting_stage import splits
 
 if TYPE_CHECKING:
     from omloc.relaxation.plan import Plan, Solved
@@ -22,6 +23,9 @@ HIGH_ORDER_WORK = 3e9
 """The same above order 2, where the gain is seldom worth the wait."""
 CHECKING_WORK = 3e8
 """The same where the search has closed the gap, so that the relaxation is only a second opinion."""
+_LARGEST_BLOCK = 250
+"""A moment matrix that is beyond AFFORDABLE_WORK by itself."""
+_TOO_LARGE = "its predicted size is too large; name an order to solve it"
 CLOSE_ENOUGH = 1e-6
 
 
@@ -68,10 +72,14 @@ def relax(task: Prepared, known: Outcome, budget: Budget) -> Outcome:
         return gained
     if budget.spent and known.finding is not None:
         return Outcome(notes=("relaxation skipped: no time was left",))
+    from omloc.relaxation.lift import least_block
+
     try:
+        if not settings.asks_for_relaxation and least_block(task.inner) > _LARGEST_BLOCK:
+            raise TooLargeError(_TOO_LARGE)
         plan = first_plan(task, known, budget)
         if not (settings.asks_for_relaxation or _affords(task, known, plan)):
-            raise TooLargeError("its predicted size is too large; name an order to solve it")
+            raise TooLargeError(_TOO_LARGE)
         while True:
             outcome, following = _solve(task, known.then(gained), plan, budget)
             gained = gained.then(outcome)
@@ -124,6 +132,8 @@ def _raised(task: Prepared, known: Outcome, plan: "Plan") -> "Plan | None":
     try:
         if not _affords(task, known, plan := plan.raised()):
             return None
+        if splits(task) and plan.effort(settings.solver) > 2 * 3.0 ** min(task.inner.dimension, 20):
+            return None  # About what the first levels of the tree cost, and they gain more.
         plan.that_fit([settings.solver if settings.solver not in (None, "auto") else "arrow"])
     except TooLargeError:
         return None
@@ -138,7 +148,7 @@ def _points(task: Prepared, solved: "Solved", budget: Budget) -> Outcome:
     radius = float((region.upper - region.lower).max()) * (0.01 if solved.extraction.flat else 0.1)
     if solved.plan.lifted.exact_at_first_order:
         points = points[:1]  # On a convex problem even the mean of optima is one.
-    for found in polish_all(task.inner, points, radius, budget):
+    for found in local_optima(task.inner, points, radius, budget):
         if found.point is not None:
             outcome = outcome.then(Outcome(found.point, found.value, ties=(found.point,)))
     return outcome

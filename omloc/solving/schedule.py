@@ -8,6 +8,7 @@ from omloc.solving.outcome import Outcome
 from omloc.solving.preparation import Prepared
 from omloc.solving.relaxation_stage import objection, presolves, relax
 from omloc.solving.search_stages import first_search, guess, is_brief, resume, search
+from omloc.solving.splitting_stage import split_relaxation, splits
 
 Stage = Callable[[Prepared, Outcome, Budget], Outcome]
 """Takes the problem, what is known of it, and a budget; returns a point and a bound."""
@@ -19,7 +20,7 @@ def schedule(task: Prepared) -> list[Stage]:
     if (reason := objection(task)) is not None:
         return [lambda *_: Outcome(notes=(f"relaxation skipped: {reason}",)), search, guess]
     if task.settings.method == "sdp":
-        return [relax, guess]
+        return [relax, guess, *[split_relaxation] * splits(task)]
     return [partial(first_search, locate=presolves(task)), relax, *[resume] * is_brief(task), guess]
 
 

@@ -102,7 +102,11 @@ def relaxation_blocks(report: RelaxationReport, maximised: bool, answer: Answer 
                 else "does not hold; the bound does not need it",
             )
         ]
-    return [*blocks, Block("Error report", [*rows, ("Solver", ", ".join(str(part) for part in run if part))])]
+    rows += [("Solver", ", ".join(str(part) for part in run if part))]
+    if (tree := report.tree) is not None:
+        boxes = f"{tree.boxes:,} {'box' if tree.boxes == 1 else 'boxes'}, {duration(tree.seconds)}"
+        rows += [("Split bound", f"{safe_bound(tree.bound, maximised)} (relaxations on {boxes})")]
+    return [*blocks, Block("Error report", rows)]
 
 
 def title(answer: Answer, n: int) -> str:

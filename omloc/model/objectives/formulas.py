@@ -13,13 +13,10 @@ from omloc.model.expressions.expression import Expression
 from omloc.model.expressions.parser import coordinate_names, parse_polynomial, parse_rational
 from omloc.model.expressions.tape import Reading, Tape
 from omloc.model.frame import Frame
-from omloc.model.numbers import items
-from omloc.model.objectives.lambdas import Lambda
+from omloc.model.objectives.nesting import Median, Written
 from omloc.model.objectives.objective import Built, Lines, Objective, PointSum
-from omloc.model.regions.from_options import entries
 from omloc.model.settings import Settings
 
-MOST_FUNCTIONS = 200
 _MOST_EXACT_TERMS = 2000
 _TOLERABLE = 256 * EPS
 
@@ -78,18 +75,16 @@ class OrderedFunctions(Objective):
     """sum_j factor_j(x) f_(j)(x, u), rational functions in decreasing order.
 
     Variables 0 .. d-1 are the coordinates, and d .. d+n-1 the distances (n may be 0).
+    The `median` says which formulas and factors belong to nested medians.
     """
 
     proportional_to_weights = False
 
-    def __init__(self, formulas: tuple[Expression, ...], factors: tuple[Expression, ...]) -> None:
+    def __init__(
+        self, formulas: tuple[Expression, ...], factors: tuple[Expression, ...], median: Median | None = None
+    ) -> None:
         self.formulas, self.factors, self.tape = formulas, factors, Tape(formulas + factors)
-
-    @property
-    def constant_lambda(self) -> Lambda | None:
-        if any(factor.terms for factor in self.factors):
-            return None
-        return Lambda.from_runs([float(factor.offset) for factor in self.factors])
+        self.median = median or Median.flat(len(formulas))
 
     def _read(self, distances: Floats, x: Floats) -> Reading:
         reading = self.tape.read(arguments := np.concatenate([x, distances], axis=-1))
@@ -106,28 +101,29 @@ class OrderedFunctions(Objective):
             if x.ndim == 1
             else self.tape(np.concatenate([x, distances], axis=-1))
         )
-        functions, factors = np.split(values, 2, axis=-1)
-        return -(np.sort(-functions, axis=-1) * factors).sum(axis=-1)
+        return self.median.value(values[..., : len(self.formulas)], values[..., len(self.formulas) :])
 
     @np.errstate(all="ignore")
     def with_gradient(self, distances: Floats, weights: Floats, x: Floats) -> tuple[Floats, Floats, Floats]:
         reading, m = self._read(distances, x), len(self.formulas)
         functions, factors = reading.values[..., :m], reading.values[..., m:]
-        order, shares = np.argsort(-functions, axis=-1), np.empty(reading.values.shape)
-        np.put_along_axis(shares, order, factors, axis=-1)
-        shares[..., m:] = np.take_along_axis(functions, order, axis=-1)
-        slopes, d = (shares[..., None, :] @ reading.slopes)[..., 0, :], x.shape[-1]
-        return (shares[..., m:] * factors).sum(axis=-1), slopes[..., :d], slopes[..., d:]
+        value, *shares = self.median.with_shares(functions, factors)
+        slopes, d = (np.concatenate(shares, axis=-1)[..., None, :] @ reading.slopes)[..., 0, :], x.shape[-1]
+        return value, slopes[..., :d], slopes[..., d:]
 
     def defined(self, distances: Floats, weights: Floats, x: Floats) -> float:
         arguments = [*x.tolist(), *distances.tolist()]
         exact = {
             index: Fraction(arguments[index]) for f in self.formulas + self.factors for index in f.variables
         }
-        falling = sorted((formula.at(exact) for formula in self.formulas), reverse=True)
-        return float(
-            sum(factor.at(exact) * value for factor, value in zip(self.factors, falling, strict=True))
-        )
+
+        def value(entry: int | Median) -> Fraction:
+            if isinstance(entry, int):
+                return self.formulas[entry].at(exact)
+            ranked = zip(entry.factors, sorted(map(value, entry.entries), reverse=True), strict=True)
+            return sum((self.factors[place].at(exact) * each for place, each in ranked), Fraction(0))
+
+        return float(value(self.median))
 
     def sampled(self, kept: Bools) -> None:
         return None
@@ -140,22 +136,18 @@ class OrderedFunctions(Objective):
         formulas, factors = (
             tuple(f.substituted(images) for f in part) for part in (self.formulas, self.factors)
         )
-        return OrderedFunctions(formulas, factors), 1.0
+        return OrderedFunctions(formulas, factors, self.median), 1.0
 
 
 def from_formulas(settings: Settings, n: int, d: int) -> Built:
-    texts = [str(text) for text in entries(settings.function)]
-    if not 1 <= len(texts) <= MOST_FUNCTIONS:
-        raise InputError(f"give between 1 and {MOST_FUNCTIONS} functions, not {len(texts)}")
-    if n and re.search(r"\b[uw]\b", texts[0], re.IGNORECASE):
-        if len(texts) > 1 or settings.lambda_ is not None:
+    median = (written := Written()).read(settings.function, settings.lambda_)
+    texts, parameters = written.functions, {"function": written.shown(median)}
+    if n and any(re.search(r"\b[uw]\b", text, re.IGNORECASE) for text in texts):
+        if len(written.factors) > 1 or settings.lambda_ is not None:
             raise InputError("a function of u and w is summed over the points: give one, and no lambda")
-        return TermSum(parse_rational(texts[0], {"u": 0, "w": 1})), {"function": texts}
-    weights = ["1"] * len(texts) if settings.lambda_ is None else items(settings.lambda_)
-    if len(weights) != len(texts):
-        raise InputError(f"lambda has {len(weights)} values, but there are {len(texts)} functions")
+        return TermSum(parse_rational(texts[0], {"u": 0, "w": 1})), parameters
     coordinates = coordinate_names(d)
     names = coordinates | {f"u{i + 1}": d + i for i in range(n)}
     functions = tuple(parse_rational(text, names) for text in texts)
-    lambdas = tuple(parse_polynomial(str(weight), coordinates, "lambda") for weight in weights)
-    return OrderedFunctions(functions, lambdas), {"function": texts}
+    lambdas = tuple(parse_polynomial(text, coordinates, "lambda") for text in written.factors)
+    return OrderedFunctions(functions, lambdas, median), parameters

@@ -5,13 +5,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from omloc.model.arrays import ROUNDING, Bools, Floats, Ints
+from omloc.model.arrays import ROUNDING, Floats, Ints
 from omloc.model.denominators import argument_ranges
-from omloc.model.expressions.enclosure import Enclosure, interval_product
+from omloc.model.expressions.enclosure import Enclosure
 from omloc.model.expressions.expansion import conditioned
 from omloc.model.objectives.formulas import OrderedFunctions
 from omloc.search.branching.cells import MOST_CORNER_DIMENSIONS, Cells
 from omloc.search.branching.landscape import Landscape, Minorants
+from omloc.search.branching.median_bounds import MedianBounds, Sides, weighed
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,54 +43,36 @@ class FunctionLandscape(Landscape):
         if all(new is old for new, old in zip(forms, self.objective.tape.expressions, strict=True)):
             return replace(self, width=width)
         m = len(self.objective.formulas)
-        return replace(self, objective=OrderedFunctions(tuple(forms[:m]), tuple(forms[m:])), width=width)
+        objective = OrderedFunctions(tuple(forms[:m]), tuple(forms[m:]), self.objective.median)
+        return replace(self, objective=objective, width=width)
 
     @np.errstate(all="ignore")
     def over(self, cells: Cells) -> Minorants:
-        boxes, m, everywhere = _Boxes(self, cells), len(self.objective.formulas), np.arange(len(cells))
-        below, above = (
-            boxes.rows(everywhere, cells.centres, 1)[0],
-            -boxes.rows(everywhere, cells.centres, -1)[0],
-        )
-        low = np.fmax(boxes.enclosure.low, below.min(axis=1))
-        high = np.fmin(boxes.enclosure.high, above.max(axis=1))
-        least, most = _falling(low[:, :m]), _falling(high[:, :m])
-        products = interval_product(low[:, m:], high[:, m:], least, most)[0]
-        floor = _weighed(np.maximum(high, -low)[:, m:] > 0, products - ROUNDING * m * np.abs(products))
-
-        lambdas = self.objective.tape(boxes.arguments(everywhere, cells.centres))[:, m:]
-        deltas = lambdas - np.pad(lambdas[:, 1:], ((0, 0), (0, 1)))
-        minus = np.cumsum(np.maximum(-deltas, 0)[:, ::-1], axis=1)[:, ::-1]
-        plus = np.cumsum(np.maximum(deltas, 0)[:, ::-1], axis=1)[:, ::-1]
-        sizes = np.maximum(most, -least)
-        rest = (
-            -_weighed(minus[:, None], _falling(above[:, :, :m]))
-            - ROUNDING * _weighed(plus + minus, sizes)[:, None]
-        )
-        for j in (j for j, factor in enumerate(self.objective.factors) if factor.terms):
-            # An affine minorant of (lambda_j(x) - lambda_j(centre)) f_(j)(x).
-            middle, half = (most[:, j] + least[:, j]) / 2, (most[:, j] - least[:, j]) / 2
-            change = (
-                np.where(middle[:, None] > 0, below[:, :, m + j], above[:, :, m + j]) - lambdas[:, j, None]
-            )
-            spread = np.maximum(high[:, m + j] - lambdas[:, j], lambdas[:, j] - low[:, m + j])
-            rest += change * middle[:, None] - (spread * (half + ROUNDING * sizes[:, j]))[:, None]
-
-        def gains(chosen: Ints, values: Floats) -> Floats:
-            shares = np.zeros(values.shape)
-            np.put_along_axis(shares, np.argsort(-values[:, :m], axis=1), plus[chosen], axis=1)
-            return shares
+        objective, boxes, everywhere = self.objective, _Boxes(self, cells), np.arange(len(cells))
+        median, m, centre = objective.median, len(objective.formulas), boxes.sides(everywhere, cells.centres)
+        low = np.fmax(boxes.enclosure.low, centre.below.min(axis=1))
+        high = np.fmin(boxes.enclosure.high, centre.above.max(axis=1))
+        bounds = MedianBounds(objective, median, centre, low, high)
+        floor, rest = bounds.low, bounds.rest(everywhere, centre.above[..., :m]) if median.is_flat else None
 
         @np.errstate(all="ignore")
         def tight_at(chosen: Ints, places: Floats) -> tuple[Floats, Floats]:
-            rows, values = boxes.rows(chosen, cells.positions(chosen, places), 1)
-            row = _weighed(gains(chosen, values)[:, None], rows) + rest[chosen]
-            return np.where(np.isfinite(row), row, -np.inf), (_falling(values[:, :m]) * values[:, m:]).sum(
-                axis=1
-            )
+            x = cells.positions(chosen, places)
+            if rest is not None:
+                below, values = boxes.rows(chosen, x, 1)
+                row = bounds.tangent(chosen, below[..., :m], values[:, :m]) + rest[chosen]
+            else:
+                # An inner median's kink may be convex even in the concave part, so that moves with x too.
+                values = (sides := boxes.sides(chosen, x)).values
+                own = bounds.entries(chosen, sides)
+                row = bounds.tangent(chosen, own.below, own.values) + bounds.rest(chosen, own.above)
+            return np.where(np.isfinite(row), row, -np.inf), median.value(values[:, :m], values[:, m:])
 
-        if self.problem.dimension > MOST_CORNER_DIMENSIONS:
-            floor = np.fmax(floor, boxes.least(lambda values: gains(everywhere, values)) + rest.min(axis=1))
+        if self.problem.dimension > MOST_CORNER_DIMENSIONS and rest is not None:
+            convex = boxes.least(
+                lambda values: np.pad(bounds.gains(everywhere, values[:, :m]), ((0, 0), (0, m)))
+            )
+            floor = np.fmax(floor, convex + rest.min(axis=1))
         return Minorants(np.where(np.isnan(floor), -np.inf, floor), tight_at)
 
 
@@ -110,6 +93,10 @@ class _Boxes:
 
     def arguments(self, chosen: Ints, x: Floats) -> Floats:
         return np.clip(np.hstack([x, self._problem.distances(x)]), self._low[chosen], self._high[chosen])
+
+    def sides(self, chosen: Ints, x: Floats) -> Sides:
+        below, values = self.rows(chosen, x, 1)
+        return Sides(below, -self.rows(chosen, x, -1)[0], values)
 
     def rows(self, chosen: Ints, x: Floats, sign: int) -> tuple[Floats, Floats]:
         """Vertex values (b, V, m) of concave minorants of sign * f, good near x; and f (b, m) there."""
@@ -142,7 +129,7 @@ class _Boxes:
                 axis=1
             )
             drops = np.minimum(slope * (low - at), slope * (high - at)).sum(axis=1)
-            return _weighed(shares, values) + drops - rounding, slope
+            return weighed(shares, values) + drops - rounding, slope
 
         first, slope = tangent(middle := (low + high) / 2)
         second, turned = tangent(corner := np.where(slope > 0, low, high))
@@ -150,12 +137,3 @@ class _Boxes:
         return np.fmax(
             np.fmax(first, second), tangent(np.clip(middle + share * (corner - middle), low, high))[0]
         )
-
-
-def _falling(values: Floats) -> Floats:
-    return -np.sort(-values, axis=-1)
-
-
-def _weighed(weights: Floats | Bools, values: Floats) -> Floats:
-    """The sum over the last axis, to which a weight of zero adds nothing even where a value is infinite."""
-    return np.where(weights != 0, weights * values, 0.0).sum(axis=-1)

@@ -5,11 +5,13 @@ from tests.sweep.kinds import (
     borders,
     globe,
     medians,
+    nested,
     no_points,
     own_functions,
     point_sums,
     polygons,
     round_parts,
+    split,
 )
 
 KINDS = {
@@ -19,6 +21,8 @@ KINDS = {
     "sums": (point_sums.draw, 2),
     "rational": (own_functions.draw, 2),
     "general": (no_points.draw, 3),
+    "nested": (nested.draw, 1),
+    "split": (split.draw, 1),
     "sphere": (globe.draw, 2),
     "polygons": (polygons.draw, 2),
     "fits": (round_parts.draw, 2),
