@@ -36,7 +36,7 @@ def minimise(
     """The box must be finite and `start` feasible. With `locate`, the optimum is also boxed in."""
     best = Incumbent(problem)
     if problem.is_convex:
-        from omloc.search.convex.method import minimise_convex
+        from omloc.search.convex.minimiser import minimise_convex
 
         best = minimise_convex(problem, tol, budget, start)
         # Otherwise the region has no interior, or is empty, which boxes can show.

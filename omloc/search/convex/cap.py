@@ -6,6 +6,7 @@ the cap, these are straight lines. A step there is at most twice as long on the 
 suggests, so twice the slope gives the cuts and the bounds that the flat methods need.
 """
 
+import math
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -18,8 +19,8 @@ from omloc.model.problem import Problem
 from omloc.model.regions.region import Constraint, Region
 from omloc.model.spaces import globe
 from omloc.model.spaces.space import Space
-from omloc.search.convex.method import minimise_convex
-from omloc.search.convex.tangents import Oracle, Pulls, Tangent
+from omloc.search.convex.minimiser import minimise_convex
+from omloc.search.convex.tangents import NEAREST, Bearings, Oracle, Pulls, Tangent
 from omloc.search.incumbent import Incumbent
 
 _STRETCH = 2.0
@@ -30,13 +31,15 @@ _CAP = Constraint(Expression.constant(1) - Expression.of(0) ** 2 - Expression.of
 
 def _local_axes(x: Floats) -> Floats:
     """(2, 2): from a step at x in the plane to a step on the globe, in orthonormal directions."""
-    height = np.sqrt(1 + x @ x)
-    return (np.eye(2) - np.outer(x, x) / (height * (height + 1))) / height
+    a, b = x.tolist()
+    height = math.sqrt(1 + a * a + b * b)
+    share = 1 / (height * (height + 1))
+    return np.array([[1 - share * a * a, -share * a * b], [-share * a * b, 1 - share * b * b]]) / height
 
 
 def _seen_from(x: Floats, columns: Floats) -> tuple[Floats, Floats, Floats]:
     """Points (2, m) in the frame at x, up to a factor each: the offset (2, m), its length, the height."""
-    height = np.sqrt(1 + x @ x)
+    height = math.sqrt(1 + x @ x)
     offsets = (height * _local_axes(x)) @ (x[:, None] - columns)
     return offsets, np.sqrt(np.einsum("jm,jm->m", offsets, offsets)), (x / height) @ columns + 1 / height
 
@@ -57,6 +60,15 @@ class _Chart(Space):
 
 
 class _CapOracle(Oracle):
+    stretch = _STRETCH
+
+    def bearings(self, x: Floats) -> Bearings:
+        x = x / max(math.hypot(*x), 1.0)
+        (offsets, levels, heights), axes = _seen_from(x, self.problem.points.T), _local_axes(x)
+        inverses = 1 / np.maximum(levels, NEAREST)
+        angles = np.arctan2(levels, heights)
+        return Bearings(x, angles, axes @ (offsets * inverses), heights * inverses, axes @ axes)
+
     def distances(self, x: Floats) -> Floats:
         return np.concatenate([_angles(x, cloud.columns) for cloud in self._clouds])
 

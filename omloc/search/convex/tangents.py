@@ -1,6 +1,8 @@
 """One pass over the points: the value, a subgradient, and the bound that they give."""
 
 from dataclasses import dataclass
+from functools import cached_property
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 
@@ -11,6 +13,8 @@ from omloc.model.regions.region import Region
 from omloc.model.spaces.cloud import Cloud
 
 _CHUNK_VALUES = 2**16
+NEAREST = 1e-100
+"""Shorter distances count as this in a denominator."""
 _TRUST = 2e-3
 """The radius, as a share of the spread, within which `Tangent.curvature` holds."""
 
@@ -45,8 +49,21 @@ class Tangent:
         return self.value - drop - ROUNDING * (self.value + drop)
 
 
+class Bearings(NamedTuple):
+    """Distance i has the gradient g = directions[:, i], and the Hessian bends[i] (metric - g g')."""
+
+    x: Floats
+    distances: Floats
+    directions: Floats
+    bends: Floats
+    metric: Floats
+
+
 class Oracle:
     """Works through the points in chunks that stay in the cache."""
+
+    stretch: ClassVar[float] = 1.0
+    """A gradient times this gives a cut."""
 
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
@@ -61,8 +78,28 @@ class Oracle:
     def distances(self, x: Floats) -> Floats:
         distances = np.empty(self.problem.n)
         for part, cloud in zip(self._parts, self._clouds, strict=True):
-            distances[part] = cloud.lengths(cloud.offsets(x))
+            offsets = cloud.offsets(x)
+            if cloud.norm.ratio == 2:
+                np.sqrt(np.einsum("jm,jm->m", offsets, offsets, out=distances[part]), out=distances[part])
+            else:
+                distances[part] = cloud.lengths(offsets)
         return distances
+
+    def bearings(self, x: Floats) -> Bearings:
+        """For the Euclidean norm, and points that are few enough for one array."""
+        offsets = x[:, None] - self.problem.points.T
+        squares = offsets * offsets
+        distances = np.sqrt(self._ones @ squares)
+        bends = 1 / np.maximum(distances, NEAREST)
+        return Bearings(x, distances, offsets * bends, bends, self._identity)
+
+    @cached_property
+    def _ones(self) -> Floats:
+        return np.ones(self.problem.dimension)
+
+    @cached_property
+    def _identity(self) -> Floats:
+        return np.eye(self.problem.dimension)
 
     def weighted(self, values: Floats) -> Floats:
         return values * self.problem.weights if self.problem.weighted else values

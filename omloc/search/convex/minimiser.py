@@ -11,8 +11,10 @@ from omloc.model.objectives.ordered_median import OrderedMedian
 from omloc.model.problem import Problem, unit_weights
 from omloc.search.convex.cutting import cut_down
 from omloc.search.convex.descent import descend
+from omloc.search.convex.pieces import follow_pieces
 from omloc.search.convex.smoothing import MOST_STEPS, follow_smoothing
 from omloc.search.convex.tangents import Oracle
+from omloc.search.convex.weiszfeld import reweigh
 from omloc.search.incumbent import Incumbent
 from omloc.search.polish import snap
 
@@ -20,6 +22,7 @@ _CHEAP_VALUES = 10_000
 _FINEST_GAP = 5e-14
 _SAMPLE = 4096
 _FEW_DIMENSIONS = 6
+_MANY_DIMENSIONS = 12
 _MOST_WORKING_SETS = 60
 
 
@@ -54,6 +57,13 @@ def _on_all_points(oracle: Oracle, best: Incumbent, tol: float, budget: Budget) 
     # A position has half the digits of its value, so go on where passes cost next to nothing.
     goal = min(tol / 2, max(tol * 1e-6, _FINEST_GAP)) if cheap else tol / 2
     start = _sampled_start(oracle, budget)
+    euclidean = problem.objective.steps and problem.dimension > 1 and problem.norm.ratio == 2
+    if cheap and euclidean and follow_pieces(oracle, start, best, tol, budget):
+        return
+    if smooth and euclidean and problem.dimension >= _MANY_DIMENSIONS and problem.points.size > _CHEAP_VALUES:
+        start = reweigh(oracle, start, best, goal, budget)
+        if best.gap <= goal:
+            return
     if smooth or problem.n > _SAMPLE:
         hint = descend(oracle, start, best, min(goal, 1e-12) if smooth else goal, budget)
         start = hint.x
@@ -85,17 +95,45 @@ def _sampled_start(oracle: Oracle, budget: Budget) -> Floats:
     return np.clip(found.x, region.lower, region.upper)
 
 
+class _Survey:
+    """Finds the farthest points. After a short move, only those that were nearly farthest are measured."""
+
+    def __init__(self, oracle: Oracle, x: Floats) -> None:
+        self._oracle, problem = oracle, oracle.problem
+        self._heaviest = float(problem.weights.max()) if problem.weighted else 1.0
+        self._measure(x)
+
+    def _measure(self, x: Floats) -> None:
+        self._x, self._values = x, self._oracle.weighted(self._oracle.distances(x))
+        self._least = np.inf
+
+    def farthest(self, x: Floats, count: int) -> tuple[Ints, Floats]:
+        """Their indices and weighted distances. `count` must not change between calls."""
+        oracle, problem = self._oracle, self._oracle.problem
+        if x is not self._x:
+            change = self._heaviest * float(problem.norm.lengths(x - self._x))
+            is_near = self._values >= self._least * (1 - 1e-9) - 2.001 * change
+            if np.count_nonzero(is_near) <= problem.n // 16:
+                near = np.flatnonzero(is_near)
+                part = type(oracle)(_subset(problem, near, oracle.lambdas.first(len(near))))
+                found = largest(values := part.weighted(part.distances(x)), count)
+                return near[found], values[found]
+            self._measure(x)
+        found = largest(self._values, count)
+        self._least = float(self._values[found].min())
+        return found, self._values[found]
+
+
 def _on_working_sets(oracle: Oracle, size: int, best: Incumbent, tol: float, budget: Budget) -> None:
     """Where only the few largest distances count, any subset of the points gives a lower bound."""
     problem = oracle.problem
     x = (problem.region.lower + problem.region.upper) / 2 if best.point is None else best.point
-    chosen = np.zeros(0, dtype=int)
+    chosen, lambdas, survey = np.zeros(0, dtype=int), oracle.lambdas.first(size), _Survey(oracle, x)
     for _ in range(_MOST_WORKING_SETS):
-        values = oracle.weighted(oracle.distances(x))
+        farthest, values = survey.farthest(x, size)
         best.steps += 1
-        farthest = largest(values, size)
         if problem.region.contains(x):
-            best.offer(x, float(oracle.lambdas.first(size).ordered_sum(values[farthest])))
+            best.offer(x, float(lambdas.ordered_sum(values)))
         new = farthest[~np.isin(farthest, chosen, assume_unique=True, kind="sort")]
         if best.gap <= tol * 0.75 or budget.spent or not len(new):
             return
