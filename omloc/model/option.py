@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import field, fields
+from functools import cache, lru_cache
 from typing import Any, NamedTuple, ParamSpec, TypeVar
 
 from omloc.model.errors import InputError, quoted, unknown_name
@@ -43,6 +44,11 @@ def option(*args: Any, **facts: Any) -> Any:
 
 def declared(holder: Any) -> dict[str, Option]:
     """The options of a dataclass, under the names of its fields."""
+    return dict(_declared(holder if isinstance(holder, type) else type(holder)))
+
+
+@cache
+def _declared(holder: Any) -> dict[str, Option]:
     return {item.name: item.metadata["option"] for item in fields(holder) if item.metadata}
 
 
@@ -53,6 +59,7 @@ def typed_as(
     return lambda function: function
 
 
+@lru_cache(maxsize=256)
 def dashed(name: str) -> str:
     return name.rstrip("_").replace("_", "-")
 

@@ -14,9 +14,10 @@ from omloc.model.spaces.cloud import Cloud
 from omloc.model.spaces.norms import Norm
 from omloc.model.spaces.space import Space
 
-_SAMPLE = 4096
+_SAMPLE, _SAMPLE_VALUES, _LEAST_SAMPLE = 4096, 2**15, 256
 _FEW_COORDINATES = 8
 _FLOOR_SHARE = 1e-3
+_ONE = np.float64(1).tobytes()
 _GRAIN = 1e-12
 _FAR = 4
 """Data is far from the origin at this many times its own size."""
@@ -24,13 +25,20 @@ _FAR = 4
 
 def unit_weights(n: int) -> Floats:
     """n ones that take no memory."""
-    return np.broadcast_to(1.0, n)
+    return np.ndarray(n, float, _ONE, strides=(0,))
 
 
 def _median(values: Floats) -> Floats:
     # np.median imports numpy.ma, which takes longer than a small solve.
     ordered = np.sort(values, axis=0)
     return (ordered[(len(values) - 1) // 2] + ordered[len(values) // 2]) / 2
+
+
+def _box_of(points: Floats) -> tuple[Floats, Floats]:
+    if points.shape[1] > _FEW_COORDINATES or points.flags.f_contiguous:
+        return points.min(axis=0), points.max(axis=0)
+    # NumPy reduces a few long columns much faster one by one.
+    return np.array([column.min() for column in points.T]), np.array([column.max() for column in points.T])
 
 
 def _if_far(centre: Floats, size: Floats | float) -> Floats:
@@ -72,11 +80,7 @@ class Problem:
 
     @cached_property
     def bounding_box(self) -> tuple[Floats, Floats]:
-        if self.dimension > _FEW_COORDINATES:
-            return self.points.min(axis=0), self.points.max(axis=0)
-        # NumPy reduces a few long columns much faster one by one.
-        columns = self.points.T
-        return np.array([column.min() for column in columns]), np.array([column.max() for column in columns])
+        return _box_of(self.points)
 
     @cached_property
     def embedded(self) -> Floats:
@@ -128,7 +132,7 @@ class Problem:
         """A typical distance: the median one from the points' middle, or without points the box's size."""
         if self.n == 0:
             return float((self.region.upper - self.region.lower).max()) / 2 or 1.0
-        distances = replace(self, points=self._sample).distances(self.middle)
+        distances = self.space.distances(self.space.embedded(self._sample), self.middle)
         return float(_median(distances[distances > 0])) if distances.any() else 1.0
 
     @property
@@ -168,7 +172,8 @@ class Problem:
 
     @property
     def _sample(self) -> Floats:
-        return self.points[:: -(-self.n // _SAMPLE)]
+        size = min(_SAMPLE, max(_SAMPLE_VALUES // self.dimension, _LEAST_SAMPLE))
+        return self.points[:: -(-self.n // size)]
 
     def normalised(self) -> tuple["Problem", Frame]:
         """The problem that engines see: points in [-1, 1]^d, weights in (0, 1], and the way back.
@@ -184,34 +189,40 @@ class Problem:
                     self, points=self.points[kept], weights=self.weights[kept], objective=objective
                 )
             problem = replace(problem, weights=problem.weights / weight_unit)
-        frame, points = problem._centred()
+        frame, points, box = problem._centred()
         objective, unit = problem.objective.inward(frame)
         space = self.space if self.dimension > 1 else Space()  # On a line all norms agree.
         grain = self.grain(frame) if self.region.is_cut else 0.0
         inner = replace(
             problem, points=points, objective=objective, region=self.region.inward(frame, grain), space=space
         )
+        if box is not None:
+            inner.__dict__["bounding_box"] = box
         return inner, replace(frame, value=unit * weight_unit * (-1 if objective.maximised else 1))
 
     def grain(self, frame: Frame) -> float:
         """The size that an inner coordinate near zero counts as, in the test of feasibility."""
         return _FLOOR_SHARE * self.spread / frame.length if self.n else _GRAIN
 
-    def _centred(self) -> tuple[Frame, Floats]:
+    def _centred(self) -> tuple[Frame, Floats, tuple[Floats, Floats] | None]:
+        """The frame, the points in it, and their bounding box if it was needed."""
         if not self.space.affine or (self.n == 0 and not self.region.has_finite_box):
-            return Frame(np.zeros(self.dimension)), self.points
+            return Frame(np.zeros(self.dimension)), self.points, None
         if self.n == 0:
             lower, upper = self.region.lower, self.region.upper
             centre = _if_far((lower + upper) / 2, (upper - lower) / 2)
-            return Frame(
-                centre, power_of_two(float(np.abs([lower - centre, upper - centre]).max()))
-            ), self.points
+            return (
+                Frame(centre, power_of_two(float(np.abs([lower - centre, upper - centre]).max()))),
+                self.points,
+                None,
+            )
         # The median keeps the digits of the bulk of the points when a few lie very far away.
         centre = self.middle
         if self.region.is_cut or self.objective.formulas:
             centre = _if_far(centre, self.spread)
-        points = np.array(self.points, order="F" if self.dimension <= _FEW_COORDINATES else "C")
-        points -= centre
-        length = power_of_two(max(-float(points.min()), float(points.max())))
-        points /= length
-        return Frame(centre, length), points
+        points = np.subtract(self.points, centre, order="F" if self.dimension <= _FEW_COORDINATES else "C")
+        lower, upper = _box_of(points)
+        length = power_of_two(max(-float(lower.min()), float(upper.max())))
+        if length != 1:
+            points /= length
+        return Frame(centre, length), points, (lower / length, upper / length)

@@ -56,9 +56,10 @@ class Prepared:
     def position(self, inner: Floats) -> Floats:
         """In the user's coordinates. Rounding must not move it off a demand point, or across a bound."""
         points, frame, position = self.problem.points, self.frame, self.frame.outward(inner)
-        near = points[np.abs(points[:, 0] - position[0]) <= 1e-12 * (abs(position[0]) + frame.length)]
-        if (same := (frame.inward(near) == inner).all(axis=1)).any():
-            position = near[same.argmax()]
+        if self.inner.n < self.problem.n or (self.inner.points[:, 0] == inner[0]).any():
+            near = points[np.abs(points[:, 0] - position[0]) <= 1e-12 * (abs(position[0]) + frame.length)]
+            if (same := (frame.inward(near) == inner).all(axis=1)).any():
+                position = near[same.argmax()]
         return np.clip(position, self.region.lower, self.region.upper) + 0.0
 
     def is_closed(self, value: float, bound: float) -> bool:

@@ -1,7 +1,7 @@
 """From what the stages found to a result in the user's units."""
 
 from dataclasses import replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -52,8 +52,7 @@ def state(task: Prepared, known: Outcome, verdict: Verdict, budget: Budget) -> R
         search=_search(frame, known, verdict),
         relaxation=None if known.solved is None else _relaxation(task, known, known.solved, verdict),
     )
-    result = _with_distances(task, result, verdict.distances) if len(verdict.distances) else result
-    return replace(result, seconds=budget.elapsed)
+    return replace(result, **_distances(task, result, verdict.distances), seconds=budget.elapsed)
 
 
 def sizes(frame: Frame, plan: "Plan") -> RelaxationReport:
@@ -75,18 +74,21 @@ def _minimisers(task: Prepared, known: Outcome, verdict: Verdict) -> tuple[Posit
     tol = task.settings.tol
     if known.point is None or verdict.gap is None or verdict.gap > max(tol, CLOSE_ENOUGH):
         return ()
-    others = task.inner.distinct([known.point, *known.ties])[1:]
+    others = task.inner.distinct([known.point, *known.ties])[1:] if known.ties else []
     equals = [located(task, x) for x in others if task.inner.gap(task.inner.value(x), known.value) <= tol]
     return tuple(tuple(x.tolist()) for x in [verdict.location, *equals] if x is not None)
 
 
-def _with_distances(task: Prepared, result: Result, distances: Floats) -> Result:
+def _distances(task: Prepared, result: Result, distances: Floats) -> dict[str, Any]:
+    """The result's fields that sum up the distances."""
+    if not len(distances):
+        return {}
     problem, mean = task.problem, task.problem.mean(distances)
-    result = replace(result, mean_distance=mean, max_distance=float(distances.max()))
+    figures = {"mean_distance": mean, "max_distance": float(distances.max())}
     if result.problem == "range":
         weighted = distances * problem.weights if problem.weighted else distances
-        return replace(result, inner_radius=float(weighted.min()), outer_radius=float(weighted.max()))
-    return replace(result, radius={"center": result.objective, "variance": mean}.get(result.problem))
+        return figures | {"inner_radius": float(weighted.min()), "outer_radius": float(weighted.max())}
+    return figures | {"radius": {"center": result.objective, "variance": mean}.get(result.problem)}
 
 
 def _search(frame: Frame, known: Outcome, verdict: Verdict) -> SearchReport | None:

@@ -36,9 +36,11 @@ class Lambda:
 
     @classmethod
     def from_runs(cls, values: ArrayLike, lengths: ArrayLike = 1) -> "Lambda":
-        levels, sizes = np.broadcast_arrays(np.asarray(values, dtype=float), np.asarray(lengths))
-        levels, ends = levels[sizes > 0], np.cumsum(sizes[sizes > 0])
-        last = np.append(levels[1:] != levels[:-1], True)[: len(levels)]
+        levels = np.asarray(values, dtype=float)
+        sizes = np.full(levels.shape, lengths)
+        levels, ends = levels[filled := sizes > 0], sizes[filled].cumsum()
+        last = np.ones(len(levels), dtype=bool)
+        last[:-1] = levels[1:] != levels[:-1]
         return cls(levels[last], ends[last])
 
     @property
@@ -57,9 +59,9 @@ class Lambda:
     @cached_property
     def drops(self) -> Floats:
         """By how much each run is above the next; the last is followed by zero."""
-        return self.values - np.append(self.values[1:], 0.0)
+        return self.values - np.concatenate([self.values[1:], [0.0]])
 
-    @property
+    @cached_property
     def steps(self) -> tuple[Ints, Floats]:
         """(k, delta) such that the ordered sum is sum_j delta_j S_{k_j}, S_k the sum of the k largest."""
         deltas = self.drops
@@ -71,12 +73,12 @@ class Lambda:
 
     @property
     def nonincreasing(self) -> bool:
-        return bool((np.diff(self.values) <= 0).all())
+        return bool((self.values[1:] <= self.values[:-1]).all())
 
     @property
     def never_negative(self) -> bool:
         """True if no partial sum is negative: then neither is the ordered sum of any distances."""
-        return bool((np.cumsum(self.values * self.lengths) >= 0).all())
+        return bool(((self.values * self.lengths).cumsum() >= 0).all())
 
     def split(self) -> tuple["Lambda", "Lambda"]:
         """Non-increasing, non-negative (plus, minus) with self = plus - minus: convex minus convex."""

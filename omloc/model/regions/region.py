@@ -180,6 +180,8 @@ class Region:
         """The same set in the frame's coordinates. Its box is rounded outward."""
         if convex := [fence for fence in self.fences if fence.sides]:
             return self._with_sides(convex).inward(frame, grain)
+        if self.is_everywhere:
+            return Region(self.lower, self.upper, grain=grain)
         images = frame.coordinate_images() if self.constraints else {}
         moved = (
             replace(c, expression=c.expression.substituted(images).normalised()[1]) for c in self.constraints

@@ -13,9 +13,10 @@ _SAFE_TO_SQUARE = 1e100
 def measured(points: Floats, x: Floats, space: Space) -> Floats:
     """(n, d), (d,) -> (n,)."""
     distances, step = np.empty(len(points)), max(_CHUNK_VALUES // len(x), 1)
+    metric, p = _METRICS[space.metric], space.norm.p
     for start in range(0, len(points), step):
         part = slice(start, start + step)
-        distances[part] = _METRICS[space.metric](points[part].T, x[:, None], space.norm.p)
+        distances[part] = metric(points[part].T, x[:, None], p)
     return distances
 
 

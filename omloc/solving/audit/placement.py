@@ -81,6 +81,8 @@ def placed(region: Region, x: Floats, grain: float) -> Floats | None:
 
 def _on_constraints(region: Region, x: Floats, grain: float) -> Floats | None:
     x = np.clip(x, region.lower, region.upper)
+    if not region.constraints:
+        return x
     point, free = [Fraction(value) for value in x.tolist()], region.lower < region.upper
     held, record, waited = set[int](), np.inf, 0
     for _ in range(_MOST_STEPS):

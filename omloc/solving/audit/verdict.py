@@ -1,5 +1,6 @@
 """The last stage of a solve: which of the stages' claims stand."""
 
+import sys
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -66,15 +67,15 @@ def audit(task: Prepared, known: Outcome) -> Verdict:
     if not abs(value - claimed) <= max(tol, _DISAGREEMENT) * unit:
         doubts.append("the engines' objective differs from the definition's at the location")
     # Centring the points rounds them, and what that added to the engines' value it added to their bounds.
-    correction = float(np.nan_to_num(max(claimed - value, 0.0)))
+    correction = min(claimed - value, sys.float_info.max) if claimed > value else 0.0
     ceiling = max(value, known.value) + max(tol, _LEAST_SLACK) * unit
     verdict = Verdict(-np.inf, location, value, None, distances, ceiling, correction)
     if known.bound > ceiling:
         doubts.append("an engine's bound contradicts a feasible point, and is not used")
     bound = max(*map(verdict.admitted, known.bounds), min(inner.objective.least, value))
     verdict = replace(verdict, bound=bound, gap=inner.gap(value, bound), doubts=tuple(doubts))
-    rounding = np.spacing(np.abs(location)) * 4 >= np.abs(task.position(known.point) - location)
     if inner.gap(value, bound) > tol and task.is_closed(known.value, known.bound) and not doubts:
+        rounding = np.spacing(np.abs(location)) * 4 >= np.abs(task.position(known.point) - location)
         if rounding.all() and task.frame.centre.any():
             warning = "the coordinates are so far from the origin that rounding the location exceeds tol"
             return replace(verdict, gap=inner.gap(known.value, known.bound), warnings=(warning,))
