@@ -11,7 +11,7 @@ from omloc.search.branching.globe_scene import GlobeScene
 from omloc.search.branching.grouped import GroupedLandscape, suits_grouping
 from omloc.search.branching.sampled import SampledLandscape, suits_sampling
 from omloc.search.branching.tree import landscape_of
-from omloc.search.branching.vertex_programs import Game
+from omloc.search.branching.vertex_programs import VertexPrograms
 from tests.reference import FIVE, NAMED, uniform
 from tests.relaxation.plans import inner_problem
 
@@ -132,11 +132,11 @@ def test_the_sphere_takes_no_planar_stand_in():
 def test_the_batched_simplex_agrees_with_linprog():
     random = np.random.default_rng(0)
     minorants, limits = random.standard_normal((60, 4, 4)), random.standard_normal((60, 2, 4)) + 0.5
-    game = Game(minorants[:, 0], np.inf)
-    game.add_limits(limits)
+    programs = VertexPrograms(minorants[:, 0], np.inf)
+    programs.add_limits(limits)
     for index in (1, 2, 3):
-        game.add_minorant(minorants[:, index])
-    bounds = game.solve()
+        programs.add_minorant(minorants[:, index])
+    bounds = programs.solve()
     for bound, rows, sides in zip(bounds, minorants, limits, strict=True):
         matrix = np.block([[rows, -np.ones((4, 1))], [sides, np.zeros((2, 1))]])
         answer = linprog(

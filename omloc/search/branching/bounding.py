@@ -7,7 +7,7 @@ from omloc.model.expressions.enclosure import Enclosure
 from omloc.model.regions.region import Region
 from omloc.search.branching.cells import Cells, unit_vertices
 from omloc.search.branching.landscape import Landscape
-from omloc.search.branching.vertex_programs import Game
+from omloc.search.branching.vertex_programs import VertexPrograms
 
 
 def bound_cells(landscape: Landscape, cells: Cells, threshold: float) -> tuple[Floats, Floats, Floats]:
@@ -23,13 +23,13 @@ def bound_cells(landscape: Landscape, cells: Cells, threshold: float) -> tuple[F
     going = ~(bounds[chosen] > threshold) & np.isfinite(row).all(axis=1)
     if not len(chosen := chosen[going]):
         return bounds, positions, estimates
-    game = Game(row[going], threshold)
+    programs = VertexPrograms(row[going], threshold)
     if limits := _limits(region, cells[chosen]) + _fence_limits(landscape, cells[chosen]):
-        game.add_limits(np.stack(limits, axis=1))
-        bounds[chosen] = np.fmax(bounds[chosen], game.solve())
+        programs.add_limits(np.stack(limits, axis=1))
+        bounds[chosen] = np.fmax(bounds[chosen], programs.solve())
         estimates[~region.contains(positions)] = np.inf
     for _ in range(dimension + 2):
-        mixture = game.mixture
+        mixture = programs.mixture
         places = np.clip(mixture @ unit_vertices(dimension), -1, 1)
         row, values = minorants.tight_at(chosen, places)
         better = values < estimates[chosen]
@@ -43,13 +43,13 @@ def bound_cells(landscape: Landscape, cells: Cells, threshold: float) -> tuple[F
         going &= ~(bounds[chosen] > threshold)
         if not len(chosen := chosen[going]):
             break
-        game.keep(going)
-        game.add_minorant(row[going])
-        bounds[chosen] = np.fmax(bounds[chosen], game.solve())
+        programs.keep(going)
+        programs.add_minorant(row[going])
+        bounds[chosen] = np.fmax(bounds[chosen], programs.solve())
         going = ~(bounds[chosen] > threshold)
         if not len(chosen := chosen[going]):
             break
-        game.keep(going)
+        programs.keep(going)
     return bounds, positions, estimates
 
 

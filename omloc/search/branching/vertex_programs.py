@@ -13,7 +13,7 @@ _TOLERANCE = 1e-10
 _MOST_PIVOTS = 24
 
 
-class Game:
+class VertexPrograms:
     """The tableau (B, 1 + V + R, 1 + V) gives t, p and the R slacks from 1 and V non-basic variables."""
 
     def __init__(self, first: Floats, threshold: float) -> None:
