@@ -58,15 +58,10 @@ def lift_functions(site: Site, objective: OrderedFunctions) -> None:
     else:
         # Modulo its equalities, the moment matrix in w_ij splits into one block for each permutation.
         orders = np.array(list(permutations(range(m))))
-        low, high = _ranges(objective, cover)
+        (low,), (high,) = ranges_over(objective.formulas, *cover)
         orders = orders[(np.minimum.accumulate(high[orders], axis=1) >= low[orders]).all(axis=1)]
         assigned = [[Poly.of((orders[:, j] == i) * 1.0) for j in range(m)] for i in range(m)]
         _lift_assignment(site, objective, site.cliques(len(orders), alternatives=True), assigned, cover)
-
-
-def _ranges(objective: OrderedFunctions, cover: Cover) -> tuple[Floats, Floats]:
-    low, high = ranges_over(objective.formulas, *cover)
-    return low[0], high[0]
 
 
 def _is_trimmed(lambdas: Lambda) -> bool:

@@ -72,7 +72,7 @@ class Plan:
 
     @cached_property
     def shapes(self) -> list[FamilyShape]:
-        return predict(self.lifted)
+        return [predict(cliques) for cliques in self.lifted.families]
 
     @property
     def work(self) -> int:

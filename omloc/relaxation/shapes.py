@@ -3,12 +3,8 @@
 from math import comb
 
 from omloc.conic.program import FamilyShape
-from omloc.relaxation.lifted import Cliques, Lifted
+from omloc.relaxation.lifted import Cliques
 from omloc.relaxation.moments import basis_degree, inequalities_of
-
-
-def predict(lifted: Lifted) -> list[FamilyShape]:
-    return [_shape(cliques) for cliques in lifted.families]
 
 
 def _count(variables: int, squares: int, degree: int) -> int:
@@ -17,7 +13,7 @@ def _count(variables: int, squares: int, degree: int) -> int:
     return sum(comb(squares, k) * comb(free + degree - k, free) for k in range(min(squares, degree) + 1))
 
 
-def _shape(cliques: Cliques) -> FamilyShape:
+def predict(cliques: Cliques) -> FamilyShape:
     lifted, order = cliques.program, cliques.program.order
     variables = cliques.basis_variables
     leads = {equality.lead for equality in cliques.equalities}

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from omloc.conic.arrow import kernels
-from omloc.conic.arrow.system import Measures, OutOfTime, System
+from omloc.conic.arrow.system import Measures, System
 from omloc.conic.program import Block, BlockProgram, Family, Forms
 from omloc.conic.solution import Duals, Solution, Stop
 from omloc.model.arrays import Floats
@@ -47,7 +47,7 @@ def solve(program: BlockProgram, gap: float, budget: Budget, cutoff: float = np.
         best = _Best(system.snapshot(), system.shared_moments)
         try:
             stop = _iterate(system, best, gap, budget, cutoff - program.offset)
-        except OutOfTime:
+        except TimeoutError:  # The budget ended in the middle of an iteration.
             stop = Stop.LIMIT
     if stop is Stop.INFEASIBLE:
         return Solution(stop, best.iterations, duals=best.duals())

@@ -24,10 +24,6 @@ _LEAST_WORK_PER_THREAD = 200_000
 _WORK_BETWEEN_CHECKS = 1_000_000
 
 
-class OutOfTime(Exception):
-    """The budget ended in the middle of an iteration."""
-
-
 @dataclass(frozen=True)
 class Measures:
     """`product` is <S, Z>. The misses are sums of absolute residuals."""
@@ -121,7 +117,7 @@ class System:
             answers = []
             for start in range(first, last, part.stride):
                 if start > first and self._budget.spent:
-                    raise OutOfTime
+                    raise TimeoutError
                 span = start, min(start + part.stride, last)
                 answers.append(step(part.pattern, part.data, part.state, scratch, *span, *arguments))
             return answers
