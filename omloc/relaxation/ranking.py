@@ -133,6 +133,8 @@ class Ranking:
                 cliques.couple((self, run), on_top - step.k / step.m)
                 self._charge(cliques, step.delta * on_top * y)
                 falls += step.delta
+                if self._program.printed:
+                    cliques.restate(on_top)
             elif step.level is not None:
                 side = excess[step.kind is _Kind.ALL_BUT_SMALLEST]
                 self._compare(cliques, y + side, step, step.level, most)

@@ -60,6 +60,11 @@ def test_columns_are_squared_blocks_plus_multipliers(name, cols, blocks):
     assert built.cols == cols == sum(count * size**2 for size, count in blocks.items()) + multipliers
 
 
+def test_the_printed_trimmed_mean_states_the_sign_of_its_binaries():
+    built = omloc.relax(uniform(10, 2), formulation="paper", problem="trimmed", k1=2, k2=2)
+    assert (built.cols, built.blocks) == (11341, {28: 10, 7: 60})
+
+
 def test_the_papers_example_has_its_printed_moment_matrices():
     assert omloc.relax(uniform(20, 3), formulation="paper", norm=3).blocks[36] == 20
 
