@@ -80,8 +80,10 @@ class Site:
     def cover(self) -> tuple[Floats, Floats]:
         """Ranges (boxes, uses, variables) that cover the values of the formulas' arguments."""
         boxes = positive_cover(self.problem, _SPLIT_COVER_BOXES if self.split else _COVER_BOXES)
-        if not len(boxes[0]) and (self.split or not len((boxes := positive_cover(self.problem))[0])):
-            raise EmptyBox
+        if not len(boxes[0]):
+            if self.split:
+                raise EmptyBox
+            boxes = self.problem.region.lower[None], self.problem.region.upper[None]
         return argument_ranges(self.problem, *boxes)
 
     @property
