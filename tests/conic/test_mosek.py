@@ -166,3 +166,10 @@ def test_a_real_mosek_solve(name):
     result = omloc.solve(uniform(20, 2), **FIVE[name])
     assert result.relaxation.solver == "mosek" and result.relaxation.eps_obj <= 1e-6
     assert np.isclose(result.relaxation.bound, result.objective, rtol=1e-6)
+
+
+def test_a_named_solver_gets_every_box_of_a_split_relaxation(optimiser):
+    options = {"problem": "trimmed", "k1": 2, "k2": 2, "tol": 1e-2, "threads": 1}
+    result = omloc.solve(POINTS[:8], method="sdp", solver="mosek", **options)
+    assert result.status == "optimal" and optimiser.solves > result.relaxation.tree.boxes > 0
+    assert result.bound <= omloc.solve(POINTS[:8], method="direct", **options).objective

@@ -57,7 +57,10 @@ def files(monkeypatch):
 def test_cores_keep_to_the_quota_and_so_does_blas(files, monkeypatch, version):
     files |= VERSIONS[version]
     limits = []
-    monkeypatch.setattr("threadpoolctl.threadpool_limits", lambda n: limits.append(n) or memoryview(b""))
+    monkeypatch.setattr(
+        "threadpoolctl.ThreadpoolController.limit",
+        lambda _, **asked: limits.append(asked["limits"]) or memoryview(b""),
+    )
     with Budget().limiting_threads():
         assert (usable_cores(), limits) == (3, [3])
 

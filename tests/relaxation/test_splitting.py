@@ -109,7 +109,7 @@ def test_ctrl_c_leaves_a_valid_bound():
     assert result.bound < omloc.solve(uniform(30, 2), method="direct", **NAMED["trimmed"]).objective
 
 
-def test_both_of_two_optima_are_listed():
+def test_optima_that_lie_apart_are_listed():
     points, ring = [[-1, 0], [1, 0], [0, 0.0]], {"center": [0, 0], "radius": 2}
     result = omloc.solve(points, method="sdp", forbidden=ring, norm=3, tol=1e-3, threads=1)
     assert result.status == "optimal" and result.relaxation.tree.boxes > 0
@@ -117,14 +117,16 @@ def test_both_of_two_optima_are_listed():
 
 
 def test_a_box_has_the_same_findings_in_a_child_and_after_its_death():
-    problem, budget = inner_problem(uniform(20, 2), **NAMED["trimmed"]), Budget(threads=1)
-    aim = Aim(problem, "clarabel", problem.value(np.zeros(2)), 1e-6, False)
+    median = {"function": ["u1", {"function": ["u2", "u3^2"], "lambda": [0, 1]}], "lambda_": [1, -1]}
+    problem = inner_problem(uniform(3, 2), constraint="x1^2 + x2^2 >= 0.1", bounds="-1:2,-1:2", **median)
+    aim, budget = Aim(problem, "clarabel", problem.value(np.zeros(2)), 1e-6, False), Budget(threads=1)
     boxes = [Box(np.full(2, start), np.full(2, start + 0.3), 0.0, 5) for start in (-0.3, -0.2, -0.1)]
 
     def told(findings):
         return [(f.floor, [(p.bound, *p.lower, *p.upper) for p in f.parts]) for f in findings]
 
     expected = told(examine_all(aim, boxes, budget))
+    assert any(parts for _, parts in expected)
     with closing(crew.Crew(budget)) as pair:
         pair.grow(2, "clarabel")
         ((child, loaded),) = pair._children.items()

@@ -54,7 +54,8 @@ def split(
                 return Proof(count, min(bound, value), bool(boxes) and not budget.spent)
             if (size := min(threads, _MOST_PROCESSES, 1 + int(expected / _EFFORT_PER_PROCESS))) > 1:
                 crew.grow(size, solver)
-            chosen, boxes, points = boxes[:_ROUND], boxes[_ROUND:], []
+            length = int(min(_ROUND, 1 + (most_effort - effort) * (count + 1) / (effort + 1)))
+            chosen, boxes, points = boxes[:length], boxes[length:], []
             for box, found in zip(chosen, crew.examine(aim, chosen), strict=True):
                 if found is None:
                     boxes.append(box)
