@@ -5,7 +5,7 @@ from pathlib import Path
 
 import click
 
-from benchmarks import commands, direct, fits, globe, relaxations, splitting
+from benchmarks import commands, direct, facilities, fits, globe, relaxations, splitting
 
 BENCHMARKS = {
     "startup": commands.startup,
@@ -18,6 +18,10 @@ BENCHMARKS = {
     "globe": globe.whole_globe,
     "circles": fits.circle_peers,
     "fits": fits.fit_passes,
+    "facilities": facilities.published,
+    "networks": facilities.large,
+    "gaps": facilities.gaps,
+    "kmeans": facilities.kmeans,
     "paper": relaxations.paper,
     "alone": splitting.five,
     "chains": splitting.chains,
@@ -29,9 +33,13 @@ BENCHMARKS = {
 @click.command()
 @click.argument("names", nargs=-1, type=click.Choice(list(BENCHMARKS)))
 @click.option("--plot", type=click.Path(path_type=Path), help="Draw the solvers' times into this file.")
-def main(names: tuple[str, ...], plot: Path | None) -> None:
+@click.option(
+    "--data", type=click.Path(exists=True, path_type=Path), help="The folder of published instances."
+)
+def main(names: tuple[str, ...], plot: Path | None, data: Path | None) -> None:
     """Run the named benchmarks, or all. Exits with 1 if a target is missed."""
     benchmarks = BENCHMARKS | {"solvers": partial(relaxations.solvers, plot)}
+    benchmarks |= {name: partial(BENCHMARKS[name], data) for name in ("facilities", "networks", "kmeans")}
     if misses := [miss for name in names or BENCHMARKS for miss in benchmarks[name]().misses]:
         raise click.ClickException("missed:\n" + "\n".join(misses))
 

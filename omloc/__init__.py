@@ -7,11 +7,12 @@ if TYPE_CHECKING:
     from omloc.api import evaluate, fit, relax, solve
     from omloc.model.errors import InputError
     from omloc.model.fits.fit_result import FitResult
-    from omloc.model.result import Evaluation, RelaxationReport, Result, Status
+    from omloc.model.result import Evaluation, Facility, RelaxationReport, Result, Status
 
 __version__ = "0.1.0"
 __all__ = [
     "Evaluation",
+    "Facility",
     "FitResult",
     "InputError",
     "RelaxationReport",
@@ -28,7 +29,7 @@ _HOMES = {
     "omloc.api": ("evaluate", "fit", "relax", "solve"),
     "omloc.model.errors": ("InputError",),
     "omloc.model.fits.fit_result": ("FitResult",),
-    "omloc.model.result": ("Evaluation", "RelaxationReport", "Result", "Status"),
+    "omloc.model.result": ("Evaluation", "Facility", "RelaxationReport", "Result", "Status"),
 }
 
 

@@ -45,10 +45,12 @@ def _answer(result: Result | FitResult) -> list[str]:
             ", ".join(length(result, value) for value in result.center),
         ]
     spread = max((high - low for low, high in result.box or ()), default=0.0)
+    new = [one.location for one in result.facilities or () if not one.existing]
+    places = [", ".join(coordinate(x, spread) for x in place) for place in new or [result.location or ()]]
     return [
         NONE if result.objective is None else amount(result.objective),
         NONE if result.bound is None else safe_bound(result.bound, upper=result.maximised),
-        ", ".join(coordinate(value, spread) for value in result.location or ()) or NONE,
+        "; ".join(places) or NONE,
     ]
 
 

@@ -23,6 +23,8 @@ def answer(task: Task, budget: Budget) -> Finished:
     """Reports once, when the solvers are loaded and the job's clock starts."""
     if isinstance(task.settings, FitSettings):
         _warm_up_fit(task.settings.criterion)
+    elif task.settings.several:
+        _warm_up_several()
     else:
         for solver in _solvers(task.settings):
             _warm_up(solver)
@@ -52,6 +54,11 @@ def _warm_up(solver: str | None) -> None:
         for problem in ("weber", "range"):
             method = "auto" if solver else "direct"
             solve(_TRIAL_POINTS, problem=problem, method=method, solver=solver, threads=1)
+
+
+@cache
+def _warm_up_several() -> None:
+    solve(_TRIAL_POINTS, problem="center", facilities=2, threads=1)
 
 
 @cache

@@ -36,17 +36,26 @@ def hand_over(write_result: Callable[[], None], write_files: Callable[[], None])
 
 def _write_result(request: Request, answers: Sequence[Answer], evaluation: Evaluation | None) -> None:
     destination, column, first = request.destination, request.job.group_column, answers[0]
+    if (
+        destination.format == "geojson"
+        and not first.space.axes
+        and first.demand
+        and first.demand.latitude_axis is None
+    ):
+        tell("note", "the GeoJSON holds the file's planar coordinates, not longitude and latitude")
     if destination.format == "json":
         data = evaluation.to_dict() if evaluation else records.results_json(answers, column)
         destination.write(records.json_text(data))
+    elif first.result.facilities is not None:
+        from omloc.cli import network_delivery
+
+        network_delivery.write_result(request, answers, evaluation)
     elif destination.format == "csv":
         rows = (
             [records.evaluation_record(evaluation, first)] if evaluation else records.result_records(answers)
         )
         destination.write(records.csv_text(rows))
     elif destination.format == "geojson":
-        if not first.space.axes and first.demand and first.demand.latitude_axis is None:
-            tell("note", "the GeoJSON holds the file's planar coordinates, not longitude and latitude")
         destination.write(records.json_text(records.feature_collection(answers, evaluation)))
     elif evaluation:
         destination.show(plain_report.evaluation_blocks(evaluation, first))
@@ -57,6 +66,11 @@ def _write_result(request: Request, answers: Sequence[Answer], evaluation: Evalu
 
 
 def _write_files(request: Request, answers: Sequence[Answer], evaluation: Evaluation | None) -> None:
+    if answers[0].result.facilities is not None:
+        from omloc.cli import network_delivery
+
+        network_delivery.write_files(request, answers, evaluation)
+        return
     if request.assignments is not None:
         from omloc.writing.point_lists import write_assignments
 
@@ -73,7 +87,9 @@ def _untold(answer: Answer) -> Remarks:
     """Those from reading were told before the solve, and a skipped relaxation is a row of the table."""
     result, demand = answer.result, answer.demand
     told = (*demand.notes, *demand.warnings) if demand else ()
-    return remarks([text for text in result.notes if not text.startswith(SKIPPED)], result.warnings, told)
+    runs = result.runs or (result,)
+    notes = [text for run in runs for text in run.notes if not text.startswith(SKIPPED)]
+    return remarks(notes, [text for run in runs for text in run.warnings], told)
 
 
 def remarks(notes: Sequence[str], warnings: Sequence[str], told: Sequence[str] = ()) -> Remarks:

@@ -9,18 +9,21 @@ from omloc.model.errors import InputError
 from omloc.model.option import Option
 from omloc.reading.spec_keys import OUTPUT_KEYS, SPEC_KEYS
 
-_AT = Option("Problem", "X,Y", "The existing site; on the sphere, lon,lat. Required.")
+_AT = Option(
+    "Problem", "X,Y", "The existing site; on the sphere, lon,lat. Several: '1,2;3,4', or --existing."
+)
 _SOLVE_ONLY = ("group_by", "assignments")
 
 
 @flags.command("evaluate", "Compare an existing site with the best.", {"at": _AT, **SPEC_KEYS}, _SOLVE_ONLY)
 @click.pass_context
 def command(context: click.Context, at: str | None, **given: Any) -> None:
-    """Give the objective at an existing site, beside the optimum for the points in FILE.
+    """Give the objective at an existing site or network, beside the optimum for the points in FILE.
 
     \b
     Examples:
       omloc evaluate points.csv --at 40,60 --problem center
+      omloc evaluate customers.csv --existing depots.csv
       omloc evaluate customers.csv --at=-3.70,40.42 --plot map.png
     """
     from omloc.cli.delivery import deliver
@@ -28,8 +31,10 @@ def command(context: click.Context, at: str | None, **given: Any) -> None:
     from omloc.cli.request import prepare
     from omloc.writing.answer import Answer
 
-    if at is None:
-        raise InputError("evaluate needs the existing site, such as --at 1,2")
+    if at is None and not (
+        given["existing"] or given["spec"] or str(given["file"]).endswith((".yaml", ".yml"))
+    ):
+        raise InputError("evaluate needs the existing site, such as --at 1,2, or a network: --existing FILE")
     request = prepare(given, flags.FORMATS, ignored=OUTPUT_KEYS, at=at)
     job = request.job
     if job.groups is not None:

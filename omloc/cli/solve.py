@@ -19,6 +19,7 @@ def command(context: click.Context, **given: Any) -> None:
     Examples:
       omloc solve points.csv --problem kcentrum --k 0.5n
       omloc solve customers.xlsx --weight orders --group-by region --plot map.png
+      omloc solve customers.csv --facilities 5 --existing depots.csv
       omloc solve points.csv --problem range --format json
     """
     from omloc.cli.delivery import deliver
@@ -37,4 +38,4 @@ def command(context: click.Context, **given: Any) -> None:
     if unsolved:
         tell("warning", f"interrupted, with {counted(unsolved, 'group')} left unsolved")
     deliver(request, answers)
-    context.exit(Status.LIMIT.exit_code if unsolved else max(a.result.status.exit_code for a in answers))
+    context.exit(Status.LIMIT.exit_code if unsolved else max(a.result.exit_code for a in answers))

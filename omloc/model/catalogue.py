@@ -9,6 +9,7 @@ import numpy as np
 from omloc.model.demand import MOST_DIMENSIONS, Demand
 from omloc.model.errors import InputError
 from omloc.model.named_problems import PROBLEMS
+from omloc.model.network import check_network
 from omloc.model.numbers import items
 from omloc.model.objectives.objective import Parameters
 from omloc.model.problem import Problem, unit_weights
@@ -52,9 +53,9 @@ def build_problem(demand: Demand | None, settings: Settings) -> tuple[Problem, P
     weights = unit_weights(n) if demand is None or demand.weights is None else demand.weights
     if weights.strides == (0,) and (weights[:1] != 1).any():
         weights = weights.copy()  # Only ones may be stored without memory: see Problem.weighted.
-    return Problem(
-        name, points, weights, objective, build_region(settings, d, space, points), space
-    ), parameters
+    problem = Problem(name, points, weights, objective, build_region(settings, d, space, points), space)
+    check_network(problem, settings)
+    return problem, parameters
 
 
 def _check_options(name: str, settings: Settings) -> None:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, field, fields
+from dataclasses import asdict, dataclass, field, fields, replace
 from enum import StrEnum
 from typing import Any
 
@@ -89,6 +89,19 @@ class SearchReport:
 
 
 @dataclass(frozen=True)
+class Facility:
+    """One of several, with the `points` that are nearest to it. Without any it has no distances."""
+
+    location: Position
+    existing: bool
+    points: int
+    weight: float
+    mean_distance: float | None
+    max_distance: float | None
+    name: str | None = None
+
+
+@dataclass(frozen=True)
 class Result:
     """`location` is None without a feasible point. A maximisation has `upper_bound`, not `lower_bound`."""
 
@@ -122,6 +135,16 @@ class Result:
     mean_distance: float | None = None
     """By weight. Like `max_distance`, it is of the plain distances."""
     max_distance: float | None = None
+    facilities: tuple[Facility, ...] | None = None
+    """Where they were asked for. `location` is then None unless exactly one is new."""
+    facilities_needed: int | None = None
+    """Under a limit on the distance: no fewer new facilities meet it."""
+    runs: tuple["Result", ...] = ()
+    """For a range of counts, the result of each. The other fields are those of the last."""
+
+    @property
+    def exit_code(self) -> int:
+        return max(run.status.exit_code for run in self.runs or (self,))
 
     @property
     def bound(self) -> float | None:
@@ -129,9 +152,11 @@ class Result:
 
     def to_dict(self) -> dict[str, Any]:
         """Plain data for strict JSON: what is not finite becomes None."""
+        if self.runs:
+            return {"format_version": FORMAT_VERSION, "runs": [run.to_dict() for run in self.runs]}
         data = {"format_version": FORMAT_VERSION, **asdict(self)}
-        del data["lower_bound" if self.maximised else "upper_bound"]
-        for name in ("radius", "inner_radius", "outer_radius"):
+        del data["lower_bound" if self.maximised else "upper_bound"], data["runs"]
+        for name in ("radius", "inner_radius", "outer_radius", "facilities", "facilities_needed"):
             if data[name] is None:
                 del data[name]
         return plain(data)
@@ -139,7 +164,13 @@ class Result:
     @classmethod
     def from_dict(cls, data: Mapping[str, Any]) -> "Result":
         check_format(data)
+        if runs := tuple(map(cls.from_dict, data.get("runs", ()))):
+            return replace(runs[-1], runs=runs)
         values = known_fields(cls, data)
+        if data.get("facilities") is not None:
+            values["facilities"] = tuple(
+                Facility(**known_fields(Facility, one)) for one in data["facilities"]
+            )
         values["status"], values["region"] = (
             Status(data["status"]),
             RegionKind(data.get("region", "everywhere")),
@@ -167,9 +198,14 @@ class Evaluation:
     optimum: Result
     mean_distance: float | None = None
     max_distance: float | None = None
+    facilities: tuple[Facility, ...] | None = None
+    """Of a network, whose `at` is empty unless one site is in question."""
 
     def to_dict(self) -> dict[str, Any]:
-        data = {item.name: getattr(self, item.name) for item in fields(self)}
+        data = {item.name: getattr(self, item.name) for item in fields(self)} | {"at": self.at or None}
+        del data["facilities"]
+        if self.facilities is not None:
+            data["facilities"] = [asdict(facility) for facility in self.facilities]
         return plain({"format_version": FORMAT_VERSION, **data, "optimum": self.optimum.to_dict()})
 
 

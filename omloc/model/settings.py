@@ -10,6 +10,7 @@ from typing import Any, Self, SupportsFloat
 from omloc.model.choices import FORMULATIONS, METHODS, METRICS, RELAXATION_OPTIONS, SOLVERS
 from omloc.model.errors import InputError
 from omloc.model.named_problems import PROBLEMS
+from omloc.model.network_options import Sites, counts, sites
 from omloc.model.numbers import positive, truth, whole
 from omloc.model.option import canonical, declared, option
 from omloc.model.synonyms import known_problem
@@ -22,9 +23,14 @@ Shapes = Mapping[str, object] | Iterable[Mapping[str, object]]
 
 _MOST_ORDER = 50
 _LEAST_TOL = 1e-13
+_TOL_OF_SEVERAL = 1e-6
 _problem, _region, _engine, _limit = (
     partial(option, heading) for heading in ("Problem", "Region", "Engines", "Limits")
 )
+
+
+class _Unset(float):
+    """A default that can be told from the same number given."""
 
 
 def _tolerance(value: object, name: str) -> float:
@@ -44,7 +50,10 @@ class Limits:
     """What every kind of solve takes."""
 
     tol: float = _limit(
-        "GAP", "The relative gap that counts as optimal. Default: 1e-8.", _tolerance, default=1e-8
+        "GAP",
+        "The relative gap that counts as optimal. Default: 1e-8; for several facilities 1e-6.",
+        _tolerance,
+        default=_Unset(1e-8),
     )
     time_limit: float | None = _limit("SECONDS", "Stop with the best point and bound so far.", positive)
     threads: int | None = _limit("N", "Default: the cores that the process may use.", whole, keyed=False)
@@ -91,6 +100,19 @@ class Settings(Limits):
         "NAME", "Default: greatcircle (km) for latitude and longitude.", choices=METRICS
     )
 
+    facilities: int | str | range | None = _problem(
+        "P",
+        "Place P new facilities; each point uses its nearest. A..B solves each count.",
+        counts,
+        ranged=True,
+    )
+    existing: object = _problem(
+        "FILE", "Facilities that stay where they are, beside the new ones.", sites, file=True, listed=True
+    )
+    max_distance: float | None = _problem(
+        "D", "Place the fewest facilities that bring every point within D.", positive
+    )
+
     bounds: str | Iterable[Iterable[Number | None]] | None = _region(
         "LO:HI,...", "A box, one range per coordinate: --bounds=-1:1,0:5.", listed=True
     )
@@ -126,11 +148,55 @@ class Settings(Limits):
     )
 
     def __post_init__(self) -> None:
+        usual_tol = isinstance(self.tol, _Unset)
         super().__post_init__()
+        if self.several:
+            self._settle_several(usual_tol)
         if self.method == "direct" and self.asks_for_relaxation:
             raise InputError(
                 "method direct builds no relaxation, so it takes no formulation, order or solver"
             )
+
+    def _settle_several(self, usual_tol: bool) -> None:
+        if self.asks_for_relaxation:
+            raise InputError(
+                "several facilities have no relaxation, so no method sdp, formulation, order or solver"
+            )
+        if self.facilities is not None and self.max_distance is not None:
+            raise InputError(
+                "max-distance finds the number of facilities, so give it or facilities, not both"
+            )
+        if self.max_distance is not None and self.problem not in (None, "center"):
+            raise InputError(
+                f"max-distance makes the largest distance least, so it takes no problem {self.problem}"
+            )
+        if self.counts[0] == 0 and self.existing is None:
+            raise InputError("facilities must be at least 1, unless there are existing ones")
+        if self.max_distance is not None:
+            object.__setattr__(self, "problem", "center")
+        if usual_tol:
+            object.__setattr__(self, "tol", _TOL_OF_SEVERAL)
+
+    @property
+    def several(self) -> bool:
+        """More than one facility may serve the points."""
+        return self.facilities not in (None, 1) or self.existing is not None or self.max_distance is not None
+
+    @property
+    def lists_facilities(self) -> bool:
+        return self.several or self.facilities is not None
+
+    @property
+    def counts(self) -> range:
+        """The numbers of new facilities to place, each in turn."""
+        if isinstance(self.facilities, range):
+            return self.facilities
+        count = 1 if self.facilities is None else int(self.facilities)
+        return range(count, count + 1)
+
+    @property
+    def existing_sites(self) -> Sites | None:
+        return self.existing if isinstance(self.existing, Sites) else None
 
     @property
     def asks_for_relaxation(self) -> bool:

@@ -38,7 +38,7 @@ def library_job(points: Any, keywords: Mapping[str, Any], at: Any = None) -> Job
     if points is None:
         return Job(*with_polygons(None, settings))
     options = reading_for(reading, settings, weights is not None)
-    return job_of(read_given(points, options), settings, weights, at)
+    return job_of(read_given(points, options), settings, weights, at, options)
 
 
 def split_keywords(keywords: Mapping[str, Any], function: str) -> tuple[dict[str, Any], dict[str, Any], Any]:

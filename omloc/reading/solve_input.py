@@ -79,7 +79,8 @@ def load_job(options: Options, given: Demand | PointFile | None = None, at: Any 
     file = PointFile(given) if isinstance(given, Demand) else given or read_named(values["points"], reading)
     if notes:
         file = replace(file, demand=replace(file.demand, notes=(*file.demand.notes, *notes)))
-    return job_of(file, settings, reals(values["weights"], "weights") if "weights" in values else None, at)
+    weights = reals(values["weights"], "weights") if "weights" in values else None
+    return job_of(file, settings, weights, at, reading)
 
 
 def reading_for(options: Mapping[str, Any], settings: Settings, has_weights: bool) -> ReadOptions:
@@ -98,7 +99,13 @@ def names_column(attraction: Any) -> bool:
     return isinstance(attraction, str) and not re.match(r"\s*[-+.]?\d[-+\d.eE/\s]*(,|$)", attraction)
 
 
-def job_of(file: PointFile, settings: Settings, weights: ArrayLike | None, at: Any = None) -> Job:
+def job_of(
+    file: PointFile,
+    settings: Settings,
+    weights: ArrayLike | None,
+    at: Any = None,
+    reading: ReadOptions | None = None,
+) -> Job:
     """Lists with one number for each row of the file lose those of the rows that were left out."""
 
     def of_kept_rows(values: Any) -> Any:
@@ -110,6 +117,11 @@ def job_of(file: PointFile, settings: Settings, weights: ArrayLike | None, at: A
     if attraction is not settings.attraction:
         settings = replace(settings, attraction=attraction)
     demand = file.demand
+    if settings.existing is not None and settings.existing_sites is None:
+        from omloc.reading.existing import read_existing
+
+        existing, demand = read_existing(settings.existing, demand, reading or ReadOptions())
+        settings = replace(settings, existing=existing)
     if swapped := tuple(order_warnings(demand, settings, at)):
         demand = replace(demand, warnings=(*demand.warnings, *swapped))
     return Job(*with_polygons(demand, settings), file.group_column, file.groups, file)

@@ -109,6 +109,8 @@ def merged(base: Options, override: Options) -> Options:
         void |= set(RELAXATION_OPTIONS)
     if "points" in override and "points" in base or "weight" in override:
         void.add("weights")
+    if override.keys() & {"facilities", "max_distance"}:
+        void |= {"facilities", "max_distance"}
     if "output" in override:
         void.add("format")
     return {key: value for key, value in base.items() if key not in void} | override

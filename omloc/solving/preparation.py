@@ -79,10 +79,10 @@ def prepare(demand: Demand | None, settings: Settings, budget: Budget) -> Prepar
         # Points of weight zero are gone from the inner problem, but still span the default region.
         default_box = frame.inward(problem.bounding_box[0]), frame.inward(problem.bounding_box[1])
     extent = enclose(inner, default_box, budget)
-    return Prepared(demand, settings, problem, parameters, frame, _checked(extent, budget))
+    return Prepared(demand, settings, problem, parameters, frame, checked(extent, budget))
 
 
-def _checked(extent: Extent, budget: Budget) -> Extent:
+def checked(extent: Extent, budget: Budget) -> Extent:
     if (problem := extent.problem) is None:
         return extent
     _check_box(problem)

@@ -31,7 +31,7 @@ def solve_blocks(answer: Answer) -> list[Block]:
         others = [x for x in result.minimisers if x != result.location] if len(result.minimisers) > 1 else []
         rows += [("Equally good", position(answer, x)) for x in others]
         rows += [("Objective", f"{amount(result.objective)} ({meaning(answer)})"), *_radius_rows(answer)]
-        rows += _distance_rows(answer, result)
+        rows += distance_rows(answer, result)
     rows += [("Status", _verdict(result))]
     if result.bound is not None:
         label = "Upper bound" if result.maximised else "Lower bound"
@@ -52,7 +52,7 @@ def solve_blocks(answer: Answer) -> list[Block]:
 
 def evaluation_blocks(evaluation: Evaluation, answer: Answer) -> list[Block]:
     rows = [("Site", position(answer, evaluation.at)), ("Objective", amount(evaluation.objective))]
-    rows += _distance_rows(answer, evaluation)
+    rows += distance_rows(answer, evaluation)
     if not evaluation.feasible:
         rows += [("Region", "the site lies outside the region over which the optimum was sought")]
     if evaluation.excess is not None:
@@ -174,7 +174,7 @@ def _radius_rows(answer: Answer) -> Rows:
     return [(label, amount(value) + answer.space.unit) for label, value in lengths.items()]
 
 
-def _distance_rows(answer: Answer, site: Result | Evaluation) -> Rows:
+def distance_rows(answer: Answer, site: Result | Evaluation) -> Rows:
     if site.mean_distance is None:
         return []
     mean, largest = (

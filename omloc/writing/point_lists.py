@@ -7,6 +7,7 @@ from typing import Any, TextIO
 import numpy as np
 
 from omloc.model.arrays import Floats
+from omloc.model.problem import Problem
 from omloc.writing.answer import Answer, default_axes
 from omloc.writing.records import csv_cells
 from omloc.writing.wording import inert
@@ -23,28 +24,33 @@ def write_points(points: Floats, file: TextIO) -> None:
 
 def write_assignments(answers: Sequence[Answer], file: TextIO) -> None:
     """Points keep their order within each group. An answer without a location has no rows."""
-    first, writer = answers[0], csv.writer(file, lineterminator="\n")
-    grouped = first.group is not None
-    header = ["group"] * grouped + ["name", *first.axes, "weight", "distance", "rank", "contribution"]
-    writer.writerow(csv_cells(header))
+    writer = csv.writer(file, lineterminator="\n")
+    writer.writerow(csv_cells(assignment_header(answers[0])))
     for answer in answers:
-        if answer.result.location is None:
-            continue
-        problem, distances = answer.problem, answer.distances
-        ranked = problem.objective.ranked(distances, problem.weights)
-        ranks = np.empty(problem.n, dtype=np.int64)
-        ranks[np.argsort(-ranked, kind="stable")] = np.arange(1, problem.n + 1)
-        shares = problem.objective.shares(distances, problem.weights)
-        if shares is not None:
-            shares = (-shares if problem.objective.maximised else shares) + 0.0
-        for rows in chunks(problem.n, len(header)):
-            names = [inert(answer.name(i)) for i in range(problem.n)[rows]]
-            columns: list[list[Any]] = [[inert(answer.group or "")] * len(names)] * grouped + [names]
-            columns += [
-                column[rows].tolist() for column in (*problem.points.T, problem.weights, distances, ranks)
-            ]
-            columns += [[None] * len(names) if shares is None else shares[rows].tolist()]
-            writer.writerows(zip(*columns, strict=True))
+        if answer.result.location is not None:
+            writer.writerows(assignment_rows(answer, answer.problem, answer.distances))
+
+
+def assignment_header(answer: Answer) -> list[str]:
+    grouped = answer.group is not None
+    return ["group"] * grouped + ["name", *answer.axes, "weight", "distance", "rank", "contribution"]
+
+
+def assignment_rows(answer: Answer, problem: Problem, distances: Floats) -> Iterator[tuple[Any, ...]]:
+    """Ranks and contributions are those of `problem` at these distances (n,)."""
+    ranked = problem.objective.ranked(distances, problem.weights)
+    ranks = np.empty(problem.n, dtype=np.int64)
+    ranks[np.argsort(-ranked, kind="stable")] = np.arange(1, problem.n + 1)
+    shares = problem.objective.shares(distances, problem.weights)
+    if shares is not None:
+        shares = (-shares if problem.objective.maximised else shares) + 0.0
+    numbers = (*problem.points.T, answer.problem.weights, distances, ranks)
+    for rows in chunks(problem.n, len(numbers) + 3):
+        names = [inert(answer.name(i)) for i in range(problem.n)[rows]]
+        columns: list[list[Any]] = [] if answer.group is None else [[inert(answer.group)] * len(names)]
+        columns += [names, *(column[rows].tolist() for column in numbers)]
+        columns += [[None] * len(names) if shares is None else shares[rows].tolist()]
+        yield from zip(*columns, strict=True)
 
 
 def chunks(n: int, width: int) -> Iterator[slice]:

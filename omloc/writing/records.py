@@ -93,17 +93,17 @@ def feature_collection(answers: Sequence[Answer], evaluation: Evaluation | None 
         places = result.minimisers if len(result.minimisers) > 1 else (result.location,)
         for axis in answer.axes:
             properties.pop(axis, None)
-        features += [_feature(answer, place, properties) for place in places]
+        features += [feature(answer, place, properties) for place in places]
     if evaluation is not None:
         data = evaluation.to_dict()
         site = {
             name: data[name] for name in ("objective", "feasible", "excess", "excess_percent", *_DISTANCES)
         }
-        features.append(_feature(answers[0], evaluation.at, {"role": "existing site", **site}))
+        features.append(feature(answers[0], evaluation.at, {"role": "existing site", **site}))
     return {"type": "FeatureCollection", "features": features}
 
 
-def _feature(answer: Answer, place: Position | None, properties: Record) -> Record:
+def feature(answer: Answer, place: Position | None, properties: Record) -> Record:
     geometry = None
     if place is not None:
         coordinates = answer.space.standard(np.array(place)).tolist()

@@ -13,6 +13,7 @@ class Fault(StrEnum):
     INFEASIBLE = "false infeasible"
     EMPTY = "optimal in an empty region"
     OPTIMAL = "optimal beside a better point"
+    BEATEN = "sites worse than the best partition"
     TRACEBACK = "traceback"
     WARNING = "NumPy warning"
     HANG = "no answer"

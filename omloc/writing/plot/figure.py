@@ -61,22 +61,26 @@ def draw(figure: Figure, answers: Sequence[Answer], site: Position | None = None
             (panels.draw_plane if dimension > 1 else panels.draw_line)(panel, first, view, smooth)
         if site is not None:
             panels.draw_site(panel, view, site)
-        _frame(panel, first, view)
-    figure.set_size_inches(*_size(views))
+        frame_panel(panel, first, view)
+    figure.set_size_inches(*size_for(views))
     figure.suptitle(_heading(answers), fontsize=10)
+    add_legend(figure, wide=len(views) > 1)
+
+
+def add_legend(figure: Figure, wide: bool) -> None:
     legend = {
         label: handle
         for panel in figure.axes
         for handle, label in zip(*panel.get_legend_handles_labels(), strict=True)
     }
     if legend:
-        columns = 6 if len(views) > 1 else 4 if len(legend) == 4 else 3
+        columns = 6 if wide else 4 if len(legend) == 4 else 3
         figure.legend(
             legend.values(), legend, loc="outside lower center", ncols=columns, frameon=False, borderpad=0.9
         )
 
 
-def _size(views: list[View]) -> tuple[float, float]:
+def size_for(views: list[View]) -> tuple[float, float]:
     if len(views) > 1:
         return 12.5, 4.9
     view = views[0]
@@ -86,7 +90,7 @@ def _size(views: list[View]) -> tuple[float, float]:
     return 7.0, 1.5 + min(6.2 * height * view.stretch / width, 6.0)
 
 
-def _frame(panel: Axes, answer: Answer, view: View) -> None:
+def frame_panel(panel: Axes, answer: Answer, view: View) -> None:
     names = [shortened(answer.axes[axis]) for axis in view.axes]
     panel.set_xlim(view.lower[0], view.upper[0])
     panel.set_xlabel(names[0])

@@ -29,7 +29,7 @@ MOST_MARKERS = 5000
 _MOST_NAMES = 25
 _CONTOUR_SHARES = (0.004, 0.02, 0.06, 0.13, 0.23, 0.36, 0.52, 0.7, 0.88)
 _DENSITY_CELLS = 220
-_GROUP_COLOURS = ("#2a6fb0", "#e08214", "#2e9257", "#8a56b3", "#c81e3a", "#8c613c", "#d467ad", "#17a2b0")
+GROUP_COLOURS = ("#2a6fb0", "#e08214", "#2e9257", "#8a56b3", "#c81e3a", "#8c613c", "#d467ad", "#17a2b0")
 _CONTOUR = "#9db8a9"
 _NAME_STYLE: dict = {"fontsize": 7, "color": INK, "rotation": 60, "rotation_mode": "anchor", "clip_on": True}
 
@@ -43,7 +43,7 @@ def draw_plane(panel: Axes, answer: Answer, view: View, smooth: Problem | None) 
     if problem.n:
         shown = view.project(problem.points)
         for kind in point_kinds(answer):
-            _cloud(panel, shown, problem.weights, kind, view, problem.n, float(problem.weights.max()))
+            draw_cloud(panel, shown, problem.weights, kind, view, problem.n, float(problem.weights.max()))
         _deciders(panel, answer, shown, view)
     _circles(panel, answer, view)
     _facilities(panel, view.project(_optima(answer)), RED, "facility")
@@ -54,15 +54,15 @@ def draw_groups(panel: Axes, answers: Sequence[Answer], view: View) -> None:
     total = sum(answer.problem.n for answer in answers)
     heaviest = max(float(answer.problem.weights.max()) for answer in answers)
     # Beyond the palette, colours repeat; a few artists then draw any number of groups quickly.
-    for i, colour in enumerate(_GROUP_COLOURS[: len(answers)]):
-        alike = answers[i :: len(_GROUP_COLOURS)]
-        shown = np.concatenate([_flat(view, answer.problem.points, i) for answer in alike])
+    for i, colour in enumerate(GROUP_COLOURS[: len(answers)]):
+        alike = answers[i :: len(GROUP_COLOURS)]
+        shown = np.concatenate([flattened(view, answer.problem.points, i) for answer in alike])
         weights = np.concatenate([answer.problem.weights for answer in alike])
-        _cloud(panel, shown, weights, Kind("", np.ones(len(shown), bool), colour), view, total, heaviest)
-        _facilities(panel, _flat(view, [x for answer in alike for x in _optima(answer)], i), colour, "")
+        draw_cloud(panel, shown, weights, Kind("", np.ones(len(shown), bool), colour), view, total, heaviest)
+        _facilities(panel, flattened(view, [x for answer in alike for x in _optima(answer)], i), colour, "")
     for i, answer in enumerate(answers if len(answers) <= 2 * _MOST_NAMES else ()):
-        for place in _flat(view, _optima(answer)[:1], i % len(_GROUP_COLOURS)):
-            _name(panel, answer.group or "(empty)", place, view, bold=True)
+        for place in flattened(view, _optima(answer)[:1], i % len(GROUP_COLOURS)):
+            draw_name(panel, answer.group or "(empty)", place, view, bold=True)
     panel.scatter([], [], s=25, color=GREY, label="demand points, coloured by group")
     _facilities(panel, np.empty((0, 2)), GREY, "each group's facility")
 
@@ -143,7 +143,7 @@ def _optima(answer: Answer) -> list[Position]:
     return list(result.minimisers or ([result.location] if result.location else []))
 
 
-def _flat(view: View, points: Floats | Sequence[Position], row: int) -> Floats:
+def flattened(view: View, points: Floats | Sequence[Position], row: int) -> Floats:
     """(n, 2): groups on a line are stacked in rows."""
     shown = view.project(points)
     return shown if len(view.axes) == 2 else np.column_stack([shown, np.full(len(shown), row)])
@@ -174,7 +174,7 @@ def _sizes(weights: Floats, n: int, heaviest: float) -> Floats:
     return usual * 0.25 + weights / heaviest * max(6 * usual, 70)
 
 
-def _cloud(
+def draw_cloud(
     panel: Axes, shown: Floats, weights: Floats, kind: Kind, view: View, n: int, heaviest: float
 ) -> None:
     """Markers for a few points, and the density of weight for many."""
@@ -216,7 +216,7 @@ def _deciders(panel: Axes, answer: Answer, shown: Floats, view: View) -> None:
     for end in ends if view.west is None else ():
         panel.plot(*np.transpose([view.project(view.anchor)[0], end]), color=ORANGE, linewidth=0.7, zorder=2)
     for i in _named(answer):
-        _name(panel, answer.name(i), shown[i], view, bold=False)
+        draw_name(panel, answer.name(i), shown[i], view, bold=False)
 
 
 def _circles(panel: Axes, answer: Answer, view: View) -> None:
@@ -240,7 +240,7 @@ def _facilities(panel: Axes, places: Floats, colour: str, label: str) -> None:
         )
 
 
-def _name(panel: Axes, text: str, place: Floats, view: View, bold: bool) -> None:
+def draw_name(panel: Axes, text: str, place: Floats, view: View, bold: bool) -> None:
     on_the_right = place[0] > 0.25 * view.lower[0] + 0.75 * view.upper[0]
     panel.annotate(
         shortened(text, 24),

@@ -11,6 +11,7 @@ from tests.sweep.kinds import (
     point_sums,
     polygons,
     round_parts,
+    several,
     split,
 )
 
@@ -26,5 +27,6 @@ KINDS = {
     "sphere": (globe.draw, 2),
     "polygons": (polygons.draw, 2),
     "fits": (round_parts.draw, 2),
+    "several": (several.draw, 1),
     "parser": (any_text.draw, 2),
 }

@@ -38,7 +38,7 @@ def _polygon(rng):
     return [ring + shift for ring in rings]
 
 
-def _outlines(rng, option, centre, size, on_sphere):
+def draw_outlines(rng, option, centre, size, on_sphere):
     while True:
         count = weighted(rng, {1: 3, 2: 1})
         polygons = [[centre + size * ring for ring in _polygon(rng)] for _ in range(count)]
@@ -62,7 +62,7 @@ def draw(rng):
         )
     points = centre + size * np.array([[rng.uniform(-1, 1) for _ in "xy"] for _ in range(rng.randint(1, 7))])
     options = rng.choice([["within"], ["avoid"], ["within", "avoid"], ["within", "within"]])
-    conditions = tuple(_outlines(rng, option, centre, size, on_sphere) for option in options)
+    conditions = tuple(draw_outlines(rng, option, centre, size, on_sphere) for option in options)
     bounds = None
     if on_sphere:
         points[:, 0] = (points[:, 0] + 180) % 360 - 180

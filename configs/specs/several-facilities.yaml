@@ -1,0 +1,4 @@
+# Three new depots beside the two that exist.
+points: ../../instances/customers.csv
+existing: ../../instances/depots.csv
+facilities: 3

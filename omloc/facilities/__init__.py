@@ -1,0 +1,1 @@
+"""Several facilities: each point uses its nearest, and the answer comes with a bound."""

@@ -1,0 +1,1 @@
+"""The largest cost, bounded by covering the points with sets."""

@@ -1,0 +1,1 @@
+"""A few points: going through their partitions, where the other bounds leave a gap."""

@@ -1,0 +1,1 @@
+"""What every engine works on: the points, the space and the region."""

@@ -1,0 +1,72 @@
+"""Distances, costs and their slopes. A `rule` is (p, power, free): the cost is max(0, w d^power - free)."""
+
+import math
+
+from omloc.facilities.kernels.compiling import routine
+
+GREAT_CIRCLE = 0.0
+"""The p that stands for angles between unit vectors."""
+WEIGHT, CAP = 3, 4
+
+Rule = tuple[float, float, float]
+
+
+@routine
+def length(p: float, x: float, y: float, z: float) -> float:
+    if p == 2.0:
+        return math.sqrt(x * x + y * y + z * z)
+    return _other_length(p, x, y, z)
+
+
+@routine
+def _other_length(p: float, x: float, y: float, z: float) -> float:
+    if p == GREAT_CIRCLE:
+        half_chord = 0.5 * math.sqrt(x * x + y * y + z * z)
+        return 2.0 * math.asin(half_chord) if half_chord < 1.0 else math.pi
+    x, y, z = abs(x), abs(y), abs(z)
+    if p == 1.0:
+        return x + y + z
+    if y > x:
+        x, y = y, x
+    if z > x:
+        x, z = z, x
+    if p == math.inf or y + z == 0.0:
+        return x
+    return x * (1.0 + (y / x) ** p + ((z / x) ** p if z > 0.0 else 0.0)) ** (1.0 / p)
+
+
+@routine
+def slope(p: float, x: float, y: float, z: float, d: float) -> tuple[float, float, float]:
+    """A subgradient of the length d > 0. On the globe only its part along the surface counts."""
+    if p == 2.0:
+        scale = 1.0 / d
+        return x * scale, y * scale, z * scale
+    return _other_slope(p, x, y, z, d)
+
+
+@routine
+def _other_slope(p: float, x: float, y: float, z: float, d: float) -> tuple[float, float, float]:
+    if p == GREAT_CIRCLE:
+        square = x * x + y * y + z * z
+        scale = 1.0 / math.sqrt(square * (1.0 - 0.25 * square)) if square < 4.0 else 0.0
+        return x * scale, y * scale, z * scale
+    a, b, c = abs(x), abs(y), abs(z)
+    if p == 1.0:
+        a, b, c = 1.0 if a else 0.0, 1.0 if b else 0.0, 1.0 if c else 0.0
+    elif p == math.inf:
+        a, b, c = (1.0, 0.0, 0.0) if a == d else (0.0, 1.0, 0.0) if b == d else (0.0, 0.0, 1.0)
+    else:
+        a, b, c = (a / d) ** (p - 1.0), (b / d) ** (p - 1.0), (c / d) ** (p - 1.0) if c else 0.0
+    return math.copysign(a, x), math.copysign(b, y), math.copysign(c, z)
+
+
+@routine
+def cost(rule: Rule, weight: float, d: float) -> float:
+    value = (weight * d if rule[1] == 1.0 else weight * d * d) - rule[2]
+    return value if value > 0.0 else 0.0
+
+
+@routine
+def rate(rule: Rule, weight: float, d: float) -> float:
+    """The derivative of the cost, where the cost is positive."""
+    return weight if rule[1] == 1.0 else 2.0 * weight * d

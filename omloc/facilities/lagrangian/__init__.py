@@ -1,0 +1,1 @@
+"""Sums and ordered sums of costs, bounded by prices on the points."""

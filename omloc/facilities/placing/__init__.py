@@ -1,0 +1,1 @@
+"""Finding good sites. Nothing here bounds them all."""

@@ -1,0 +1,1 @@
+"""Answers with several facilities: tables, records and assignments."""
