@@ -10,6 +10,7 @@ from omloc.model.problem import Problem
 from omloc.search.finding import Finding
 from omloc.search.incumbent import Incumbent
 from omloc.search.many_starts import descend_from_many
+from omloc.search.newton import newton
 from omloc.search.polish import polish, polish_all
 
 MOST_BOXES = 2_000_000
@@ -86,10 +87,12 @@ def _branch(best: Incumbent, tol: float, budget: Budget, most_boxes: float, loca
     # Beyond this, boxes cannot close in on a point, and the polish takes thousands of steps.
     vast = problem.dimension > _MOST_DIMENSIONS_TO_LOCATE
     tree = Tree(best, tol, _LEAF_WIDTH * problem.spread if locate and not vast else np.inf)
-    length, many = problem.span, problem.n > _MOST_POINTS_TO_POLISH and tree.root.sheds_points
+    # Where boxes need few of the points, the hundreds of passes of a polish would take most of the time.
+    smooth = tree.root.sheds_points and not problem.objective.steps
+    length, many = problem.span, problem.n > _MOST_POINTS_TO_POLISH and tree.root.sheds_points and not smooth
 
     def improve(radius: float) -> None:
-        if best.point is not None and not many:
+        if best.point is not None and not many and not (smooth and not budget.spent and newton(best)):
             polished = polish(problem, best.point, radius, budget)
             if polished.point is not None:
                 best.point, best.value = polished.point, polished.value

@@ -1,5 +1,7 @@
 """Every bound on a box lies below the objective throughout the box, and closes in on it."""
 
+from itertools import product
+
 import numpy as np
 import pytest
 from scipy.optimize import linprog
@@ -9,6 +11,8 @@ from omloc.search.branching.cells import Cells, unit_vertices
 from omloc.search.branching.globe_groups import GlobeGroups
 from omloc.search.branching.globe_scene import GlobeScene
 from omloc.search.branching.grouped import GroupedLandscape, suits_grouping
+from omloc.search.branching.ordered import chebyshev_range_floor
+from omloc.search.branching.pooled import pooled
 from omloc.search.branching.sampled import SampledLandscape, suits_sampling
 from omloc.search.branching.tree import landscape_of
 from omloc.search.branching.vertex_programs import VertexPrograms
@@ -93,6 +97,98 @@ def test_the_stand_ins_for_many_points_give_valid_bounds(weighted):
     summed = landscape_of(trimmed)
     assert summed.narrowed(Cells(np.zeros((1, 2)), np.full((1, 2), 1e-3)), 1e-8).sums
     assert _check(summed, 3e-4, boxes=6, centre=np.array([0.2, -0.1])) < 1e-5
+
+
+def _check_rows(landscape, cells):
+    """Checks floors and minorants at mixtures of the vertices. Returns the median loss at the place."""
+    problem, random, every = landscape.problem, np.random.default_rng(0), np.arange(len(cells))
+    minorants, corners = landscape.over(cells), unit_vertices(problem.dimension)
+    mixtures = np.vstack([np.eye(len(corners)), random.dirichlet([0.5] * len(corners), 12)])
+    values = np.array([problem.values(x) for x in mixtures @ cells.vertices])
+    rows = minorants.tight_at(every, np.tile(mixtures[-1] @ corners, (len(cells), 1)))[0]
+    bounds = np.fmax(np.where(np.isfinite(rows), rows, -1e300) @ mixtures.T, minorants.floor[:, None])
+    assert (bounds <= values + 1e-14 * np.abs(values)).all()
+    return np.median((values - bounds)[:, -1] / np.abs(values[:, -1]))
+
+
+def _boxes(centre, half, count=6):
+    """They lie within 3 halves of the centre, and the first is centred on it."""
+    centres = centre + half * np.random.default_rng(1).uniform(-2, 2, (count, len(centre)))
+    centres[0] = centre
+    return Cells(centres - half, centres + half)
+
+
+SHARES = uniform(2003, 1, seed=2)[:, 0] + 0.01
+SUMS = {
+    "obnoxious": {"problem": "obnoxious"},
+    "wide huff": {"problem": "huff"},
+    "narrow huff": {"problem": "huff", "attraction": 1e-6},
+    **{
+        f"huff, decay {p}": {"problem": "huff", "decay": p, "attraction": SHARES / 9**p}
+        for p in (0.5, 1, 3, 16)
+    },
+}
+
+
+@pytest.mark.parametrize("d", [1, 2, 3])
+@pytest.mark.parametrize("name", ["variance", "envy"])
+@pytest.mark.parametrize("weights", [None, SHARES])
+def test_paraboloids_lie_below_the_objective_everywhere(name, weights, d):
+    landscape = landscape_of(problem := inner_problem(uniform(2003, d), weights, problem=name))
+    for half, most_loss in ((0.2, 1), (1e-2, 1e-2), (1e-6, 1e-7)):
+        assert _check_rows(landscape, _boxes(problem.points[7], half)) < most_loss
+    for x in np.random.default_rng(0).normal(size=(40, d)) * np.logspace(-3, 1, 40)[:, None]:
+        assert (landscape.found.at(x, slice(None))[0] <= problem.value(x)).all()
+
+
+@pytest.mark.parametrize("name", SUMS)
+def test_a_term_keeps_within_its_twist_of_its_quadratic(name):
+    terms, random = inner_problem(uniform(2003, 2), **SUMS[name]).objective, np.random.default_rng(0)
+    distances, cosines = 10 ** random.uniform(-3, 0.5, 2003), random.uniform(-1, 1, 2003)
+    steps = distances * random.uniform(0, 1, 2003) ** 3
+    ends = np.sqrt(distances**2 + 2 * distances * steps * cosines + steps**2)
+    shares, slopes = terms.shares(distances, SHARES), terms.slopes(distances, SHARES)
+    bends = terms.curvatures(distances, SHARES) * cosines**2 + slopes / distances * (1 - cosines**2)
+    errors = np.abs(terms.shares(ends, SHARES) - shares - slopes * cosines * steps - bends * steps**2 / 2)
+    allowed = terms.twists(distances - steps, distances + steps, SHARES) * steps**3 + 1e-13 * np.abs(shares)
+    assert 0.1 < (errors / allowed).max() <= 1
+
+
+@pytest.mark.parametrize("d", [1, 2, 3])
+@pytest.mark.parametrize("name", SUMS)
+def test_far_fields_give_valid_bounds_as_they_pile_up(name, d):
+    problem = inner_problem(uniform(2003, d), SHARES, **SUMS[name])
+    for centre in (problem.points[7], np.full(d, 0.3)):
+        landscape = root = landscape_of(problem).aimed_at(problem.value(centre + 0.01))
+        for half in 0.1 / 4.0 ** np.arange(7):
+            landscape = landscape.narrowed(cells := _boxes(centre, half), 0.0)
+            _check_rows(landscape, cells)
+        assert len(landscape.field.cubics) and landscape.size < 200
+    assert _check_rows(root.narrowed(cells := _boxes(centre, 1e-7), 0.0), cells) < 1e-5
+
+
+@pytest.mark.parametrize("d", [1, 2, 3])
+@pytest.mark.parametrize("weights", [None, SHARES])
+@pytest.mark.parametrize("options", [{"problem": "obnoxious"}, {"problem": "huff", "attraction": 0.1}])
+def test_pooled_points_give_valid_bounds(options, weights, d):
+    weights = None if weights is None else np.tile(weights, 3)
+    landscape = pooled(inner_problem(uniform(6009, d), weights, **options))
+    for half in (0.3, 0.03, 1e-4):
+        _check_rows(landscape, _boxes(np.full(d, 0.2), half))
+    assert _check_rows(landscape, _boxes(np.full(d, 0.8), 1e-3)) < 0.5
+
+
+@pytest.mark.parametrize("d", [2, 3])
+def test_the_floor_of_the_range_under_l_inf_is_exact_for_one_nearest_point(d):
+    random = np.random.default_rng(0)
+    points, lower = random.integers(0, 7, (9, d)), random.integers(-2, 8, (60, d))
+    cells = Cells(lower * 1.0, lower + random.integers(0, 3, (60, d)) * 1.0)
+    # With whole numbers for corners and points, the least is on the grid of quarters.
+    x = cells.centres[:, None] + cells.halves[:, None] * list(product(np.linspace(-1, 1, 9), repeat=d))
+    lengths = np.abs(x[:, :, None] - points).max(axis=3)
+    exact = (lengths.max(axis=2, keepdims=True) - lengths).min(axis=1).max(axis=1)
+    floor = chebyshev_range_floor(points.T * 1.0, cells)
+    assert (floor <= exact).all() and floor == pytest.approx(exact, abs=1e-12)
 
 
 @pytest.mark.parametrize("weighted", [False, True])

@@ -1,5 +1,7 @@
 """The short cuts for many points and many dimensions change no answer."""
 
+from itertools import product
+
 import numpy as np
 import pytest
 
@@ -37,6 +39,42 @@ def test_stand_ins_and_sums_find_what_the_plain_search_finds(name, monkeypatch):
     plain = omloc.solve(points, **FIVE[name])
     assert quick.lower_bound <= plain.objective and plain.lower_bound <= quick.objective
     assert quick.status == plain.status == "optimal"
+
+
+@pytest.mark.parametrize(
+    "n, options",
+    [
+        (2000, {"problem": "variance"}),
+        (2000, {"problem": "envy", "constraint": "(x1 - 0.5)^2 + (x2 - 0.5)^2 >= 0.04"}),
+        (5000, {"problem": "obnoxious"}),
+        (600, {"problem": "huff", "constraint": "x1 + x2 <= 0.7"}),
+        (600, {"problem": "huff", "attraction": 2e-5}),
+        (600, {"problem": "huff", "attraction": 0.02, "decay": 1}),
+    ],
+)
+def test_paraboloids_and_far_fields_find_what_the_plain_search_finds(n, options, monkeypatch):
+    points, weights = uniform(n, 2), 1 + uniform(n, 1, seed=2)[:, 0]
+    quick = omloc.solve(points, weights=weights, method="direct", **options)
+    for short_cut in ("suits_paraboloids", "suits_far_field"):
+        monkeypatch.setattr(f"omloc.search.branching.tree.{short_cut}", lambda problem: False)
+    plain = omloc.solve(points, weights=weights, method="direct", **options)
+    assert quick.status == plain.status == "optimal" and quick.search.steps != plain.search.steps
+    assert quick.objective == pytest.approx(plain.objective, rel=1e-10)
+    assert quick.location == pytest.approx(plain.location, abs=1e-6)
+
+
+def test_huff_among_spikes_finds_the_one_place_with_four():
+    points = np.vstack([list(product(range(0, 1000, 25), repeat=2)), np.full((4, 2), 512.5)])
+    result = omloc.solve(points, problem="huff", method="direct")
+    assert result.status == "optimal" and result.location == pytest.approx((512.5, 512.5), abs=1e-4)
+
+
+@pytest.mark.parametrize("shape, least", [((5, 5), 2), ((4, 7), 2.5), ((3, 3, 3), 1), ((4, 4, 4), 1)])
+def test_the_range_under_l_inf_closes_on_a_grid(shape, least):
+    points = list(product(*map(range, shape)))
+    result = omloc.solve(points, problem="range", norm="inf", method="direct")
+    assert result.status == "optimal" and result.search.steps < 1000
+    assert result.lower_bound <= least == pytest.approx(result.objective, abs=1e-9)
 
 
 @pytest.mark.parametrize("norm", [1, 2, 3, np.inf])

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import cached_property
 
 import numpy as np
 
@@ -21,6 +22,7 @@ class Huff(PointSum):
     decay: Fraction
     maximised = True
     grows = True
+    expandable = True
 
     def shares(self, distances: Floats, weights: Floats) -> Floats:
         return -weights / (1 + distances ** float(self.decay) / self.attraction)
@@ -31,6 +33,35 @@ class Huff(PointSum):
         return (
             weights * decay * distances ** (decay - 1) / attraction / (1 + distances**decay / attraction) ** 2
         )
+
+    @cached_property
+    @np.errstate(over="ignore")
+    def width(self) -> float:
+        return float((4 * self.attraction.max()) ** (1 / float(self.decay)))
+
+    @property
+    def sag(self) -> float:
+        # The second derivative A (2 A - 6 u^2) / (A + u^2)^3 is least at u^2 = A.
+        alike = self.decay == 2 and self.attraction.min() == self.attraction.max()
+        return 0.5 / float(self.attraction[0]) if alike else np.inf
+
+    def curvatures(self, distances: Floats, weights: Floats) -> Floats:
+        decay = float(self.decay)
+        kept = 1 / (1 + distances**decay / self.attraction)
+        return self.slopes(distances, weights) / distances * (decay * (2 * kept - 1) - 1)
+
+    @np.errstate(all="ignore")
+    def twists(self, near: Floats, far: Floats, weights: Floats) -> Floats:
+        p, attraction = float(self.decay), self.attraction
+        if p == 2:
+            # Along a line a term is A / (b^2 + t^2), and this is 4 A |t| |b^2 - t^2| / (A + u^2)^4, |t| <= u.
+            worst = np.clip(np.sqrt(attraction / 5), near, far)
+            squares = attraction + worst**2
+            return 4 * weights * (attraction / squares) * worst / squares**2
+        # With h = 1 / (1 + q), q = u^p / A and D = u d/du, |D^k h| <= p^k h (1 - h) up to k = 3. At a cosine
+        # c to the line, u^3 times the derivative is c^3 (D^3 - 3 D^2 + 2 D) h + 3 c (1 - c^2) (D^2 - 2 D) h.
+        q = np.clip(1, near**p / attraction, far**p / attraction)
+        return p * (p + 2) * (p + 2.155) / 6 * weights * (q / (1 + q) / (1 + q)) / (near**2 * near)
 
     @np.errstate(all="ignore")
     def lines(self, near: Floats, far: Floats, weights: Floats) -> Lines:

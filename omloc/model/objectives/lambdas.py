@@ -80,6 +80,11 @@ class Lambda:
         """True if no partial sum is negative: then neither is the ordered sum of any distances."""
         return bool(((self.values * self.lengths).cumsum() >= 0).all())
 
+    @cached_property
+    def is_range(self) -> bool:
+        """True for a positive multiple of the largest value less the smallest."""
+        return self._weighs_extremes_only and bool(self.values[0] == -self.values[-1] > 0)
+
     def split(self) -> tuple["Lambda", "Lambda"]:
         """Non-increasing, non-negative (plus, minus) with self = plus - minus: convex minus convex."""
         deltas = self.drops
@@ -102,6 +107,20 @@ class Lambda:
                 above, tied = values > threshold, values == threshold
                 share = (k - above.sum(axis=-1, keepdims=True)) / tied.sum(axis=-1, keepdims=True)
                 assigned += delta * (above + share * tied)
+        return assigned
+
+    def by_rough_rank(self, values: Floats) -> Floats:
+        """(n,) -> (n,): lambda in the order of values >= 0, whose last digits are ignored.
+
+        Those digits make room for each value's index, since sorting is much faster than sorting indices.
+        """
+        mask = (1 << self.n.bit_length()) - 1
+        keys = values.view(np.int64) & ~mask
+        keys |= np.arange(self.n)
+        keys.sort()
+        keys &= mask
+        assigned = np.empty(self.n)
+        assigned[keys] = self.dense[::-1]
         return assigned
 
     def possible_runs(self, low: Floats, high: Floats) -> tuple[Ints, Ints]:

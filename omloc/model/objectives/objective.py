@@ -25,9 +25,14 @@ class Objective(ABC):
     maximised: ClassVar[bool] = False
     proportional_to_weights: ClassVar[bool] = True
     """Scaling the weights scales the value, and a point of weight zero can be left out."""
+    expandable: ClassVar[bool] = False
+    """A sum of terms of one distance each, which states their `curvatures` and `twists`."""
+    convex_in_squares: ClassVar[bool] = False
+    """A sum of weights times one positive, falling and convex function of the squared distance."""
     grows: bool = False
     """No longer distance ever lowers the value."""
     is_convex: bool = False
+    convex_in_distances: bool = False
     least: float = -np.inf
     """A bound that holds wherever the points are."""
     lambdas: Lambda
@@ -51,6 +56,10 @@ class Objective(ABC):
     def slopes(self, distances: Floats, weights: Floats) -> Floats:
         """(..., n): the derivative by each distance, of an objective that depends on nothing else."""
         raise NotImplementedError
+
+    def tangent(self, distances: Floats, weights: Floats) -> tuple[float, Floats]:
+        """Of an objective that is `convex_in_distances`: the value and slopes (n,) of a plane below it."""
+        return float(self.value(distances, weights, np.zeros(0))), self.slopes(distances, weights)
 
     def with_gradient(self, distances: Floats, weights: Floats, x: Floats) -> tuple[Floats, Floats, Floats]:
         """The value, and its derivatives by x at fixed distances (..., d) and by the distances (..., n)."""
@@ -94,6 +103,27 @@ class PointSum(Objective):
 
     @abstractmethod
     def shares(self, distances: Floats, weights: Floats) -> Floats: ...
+
+    @property
+    def width(self) -> float:
+        """The distance beyond which the terms have all but levelled off."""
+        return np.inf
+
+    @property
+    def sag(self) -> float:
+        """How far a term per unit of weight can curve down along a line; inf unless all are alike."""
+        return np.inf
+
+    def curvatures(self, distances: Floats, weights: Floats) -> Floats:
+        """(n,): each term's second derivative by its distance."""
+        raise NotImplementedError
+
+    def twists(self, near: Floats, far: Floats, weights: Floats) -> Floats:
+        """(n,): a sixth of the most that a term's third derivative along a line can be; may be inf or nan.
+
+        It holds wherever the Euclidean distance is between `near` and `far`.
+        """
+        raise NotImplementedError
 
     def value(self, distances: Floats, weights: Floats, x: Floats) -> Floats:
         return self.shares(distances, weights).sum(axis=-1)

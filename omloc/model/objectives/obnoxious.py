@@ -10,6 +10,7 @@ from omloc.model.settings import Settings
 
 class Obnoxious(PointSum):
     least = 0.0
+    expandable = convex_in_squares = True
 
     @np.errstate(all="ignore")
     def shares(self, distances: Floats, weights: Floats) -> Floats:
@@ -17,7 +18,15 @@ class Obnoxious(PointSum):
 
     @np.errstate(all="ignore")
     def slopes(self, distances: Floats, weights: Floats) -> Floats:
-        return -2 * weights / distances**3
+        return -2 * weights / (distances**2 * distances)
+
+    def curvatures(self, distances: Floats, weights: Floats) -> Floats:
+        return 6 * weights / (distances**2) ** 2
+
+    @np.errstate(all="ignore")
+    def twists(self, near: Floats, far: Floats, weights: Floats) -> Floats:
+        # Along a line the k-th Taylor coefficient is U_k(cosine) / u^(k+2), and Chebyshev's |U_k| <= k + 1.
+        return 4 * weights / ((near**2) ** 2 * near)
 
     def lines(self, near: Floats, far: Floats, weights: Floats) -> Lines:
         # A tangent too near the pole would be useless.

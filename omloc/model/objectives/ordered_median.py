@@ -19,7 +19,8 @@ class OrderedMedian(Objective):
     def __init__(self, lambdas: Lambda) -> None:
         self.lambdas, self.steps = lambdas, len(lambdas.values)
         self.grows = lambdas.nonnegative
-        self.is_convex = self.grows and lambdas.nonincreasing
+        self.convex_in_distances = lambdas.nonincreasing
+        self.is_convex = self.grows and self.convex_in_distances
         self.least = 0.0 if lambdas.never_negative else -np.inf
 
     def value(self, distances: Floats, weights: Floats, x: Floats) -> Floats:
@@ -27,6 +28,11 @@ class OrderedMedian(Objective):
 
     def slopes(self, distances: Floats, weights: Floats) -> Floats:
         return self.lambdas.by_rank(distances * weights) * weights
+
+    def tangent(self, distances: Floats, weights: Floats) -> tuple[float, Floats]:
+        factors = self.lambdas.by_rough_rank(distances * weights)
+        factors *= weights
+        return float((factors * distances).sum()), factors
 
     def defined(self, distances: Floats, weights: Floats, x: Floats) -> float:
         rest, total = distances if weights.strides == (0,) else distances * weights, 0.0

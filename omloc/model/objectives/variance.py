@@ -10,12 +10,17 @@ from omloc.model.settings import Settings
 
 class Variance(PointSum):
     least = 0.0
+    convex_in_distances = True
 
     def shares(self, distances: Floats, weights: Floats) -> Floats:
         return weights * _deviations(distances, weights) ** 2
 
     def slopes(self, distances: Floats, weights: Floats) -> Floats:
         return 2 * weights * _deviations(distances, weights)
+
+    def tangent(self, distances: Floats, weights: Floats) -> tuple[float, Floats]:
+        pulls = weights * (deviations := _deviations(distances, weights))
+        return float(np.multiply(pulls, deviations, out=deviations).sum()), np.multiply(pulls, 2, out=pulls)
 
     def defined(self, distances: Floats, weights: Floats, x: Floats) -> float:
         return float(weights @ (distances - np.average(distances, weights=weights)) ** 2)

@@ -15,9 +15,8 @@ from omloc.model.arrays import Bools, Floats, Ints
 from omloc.model.objectives.lambdas import Lambda, kth_largest
 from omloc.model.problem import Problem
 from omloc.model.spaces.cloud import Cloud
-from omloc.model.spaces.space import Space
 from omloc.search.branching.cells import Cells
-from omloc.search.branching.landscape import Landscape, Minorants
+from omloc.search.branching.landscape import Landscape, Minorants, is_euclidean
 
 _LEAST_POINTS = 20_000
 _MOST_LOSS_STEPS = 4
@@ -29,7 +28,7 @@ def group_size(n: int) -> int:
 
 
 def suits_grouping(problem: Problem) -> bool:
-    return problem.space == Space() and has_wide_runs(problem)
+    return is_euclidean(problem) and has_wide_runs(problem)
 
 
 def has_wide_runs(problem: Problem) -> bool:
@@ -42,7 +41,7 @@ def has_wide_runs(problem: Problem) -> bool:
     return bool(wide and (deltas < 0).sum() <= _MOST_LOSS_STEPS and problem.dimension <= 3)
 
 
-def _neighbours_together(keys: list[Floats], size: int) -> Ints:
+def neighbours_together(keys: list[Floats], size: int) -> Ints:
     """An order in which each `size` points in a row are close in every key: slabs, then strips, and so on."""
     order = np.arange(len(keys[0]))
     per_key = int(np.ceil((len(order) / size) ** (1 / len(keys))))
@@ -104,7 +103,7 @@ class GroupedLandscape(Landscape):
     def of(cls, problem: Problem) -> "GroupedLandscape":
         members = group_size(problem.n)
         keys = [*problem.points.T, *([problem.weights] if problem.weighted else [])]
-        order, rest = np.split(_neighbours_together(keys, members), [problem.n // members * members])
+        order, rest = np.split(neighbours_together(keys, members), [problem.n // members * members])
         weights = problem.weights[order].reshape(-1, members)
         moments = problem.points.T.take(order, axis=1).reshape(problem.dimension, -1, members) * weights
         mean_weights, mean_moments = weights.mean(axis=1), moments.mean(axis=2)

@@ -23,6 +23,10 @@ def scene_kind(problem: Problem) -> type[Scene]:
     return _SCENES[type(problem.space)]
 
 
+def is_euclidean(problem: Problem) -> bool:
+    return problem.space.affine and problem.norm.ratio == 2
+
+
 @dataclass(frozen=True, eq=False)
 class Minorants:
     """`floor` (B,) is a plain bound per box.
@@ -57,8 +61,16 @@ class Landscape(ABC):
         """A cheaper landscape for the first sweep. Its boxes come back to this one once it is too coarse."""
         return self
 
+    def guesses(self) -> Floats:
+        """(k, d): good positions that boxes would find only late."""
+        return np.zeros((0, self.problem.dimension))
+
     def narrowed(self, cells: Cells, slack: float) -> "Landscape":
         """A cheaper landscape that is valid on these boxes. It may err by a part of `slack`."""
+        return self
+
+    def aimed_at(self, threshold: float) -> "Landscape":
+        """The same landscape, which may spare the work of raising a bound beyond `threshold`."""
         return self
 
     def too_coarse(self, cells: Cells) -> Bools:

@@ -36,6 +36,22 @@ def drifting_floor(lambdas: Lambda, at_centres: Floats, drifts: Floats, radii: F
     return interval_floor(lambdas, raised - drifts, raised + drifts) - 3 * abs(total) * radii
 
 
+def chebyshev_range_floor(columns: Floats, cells: Cells) -> Floats:
+    """(B,): under l_inf, the exact least over each box of the farthest distance less that to the best point.
+
+    `columns` is (d, m). A distance is the largest of 2d pieces ±(x_k - a_k). The farthest distance is the
+    largest of one function per axis, with slopes ±1, so less a piece it is least on the face that the piece
+    rises to. Kinks that cancel along a diagonal, which tangents cannot follow, cost nothing here.
+    """
+    lower, upper = cells.lower, cells.upper
+    low, high = columns.min(axis=1), columns.max(axis=1)
+    by_axis = np.maximum(np.maximum(lower - low, high - upper), (high - low) / 2)
+    others = np.where(np.eye(len(low), dtype=bool), 0, by_axis[:, None]).max(axis=2)
+    rising, falling = (np.maximum(np.maximum(x - low, high - x), others)[..., None] for x in (upper, lower))
+    gaps = np.minimum(rising - (upper[..., None] - columns), falling + (lower[..., None] - columns))
+    return gaps.min(axis=1).max(axis=1) - ROUNDING * np.maximum(rising, falling).max(axis=(1, 2))
+
+
 def assured(falling: Lambda, low: Floats, high: Floats) -> Floats:
     """(B, m): the least of a non-increasing lambda that can fall to each value in [low, high]."""
     if len(falling.values) > _FEW_STEPS:
@@ -85,6 +101,9 @@ class OrderedLandscape(Landscape):
         floor = np.full(len(cells), -np.inf) if self.sums else interval_floor(self.lambdas, low, high)
         if self.weights is None and not self.sums and (drifts := sight.drifts()) is not None:
             floor = np.maximum(floor, drifting_floor(self.lambdas, *drifts))
+        if self.problem.norm.ratio is None and self.weights is None and self.lambdas.is_range:
+            ranges = chebyshev_range_floor(self.scene.cloud.columns, cells)
+            floor = np.maximum(floor, self.lambdas.values[0] * ranges)
         if concave := bool(minus.values.any()):
             at_vertices = self.weighted(sight.above)
             losses, sure_losses = minus.ordered_sum(at_vertices), assured(minus, low, high)

@@ -23,11 +23,8 @@ class SumLandscape(Landscape):
         return self.problem.n * (1 + sum(formula.degree for formula in self.objective.formulas))
 
     def over(self, cells: Cells) -> Minorants:
-        objective, weights, sight = (
-            self.objective,
-            self.problem.weights,
-            self.geometry.of(self.problem).sight(cells),
-        )
+        objective, weights = self.objective, self.problem.weights
+        sight = self.geometry.of(self.problem).sight(cells)
         near, far = sight.near * (1 - ROUNDING), sight.far * (1 + ROUNDING)
         lines = objective.lines(near, far, weights)
 
@@ -43,6 +40,17 @@ class SumLandscape(Landscape):
             return np.where(np.isfinite(row), row, -np.inf), objective.value(distances, weights, x)
 
         return Minorants(self._floor(cells, near, far), tight_at)
+
+    def plainly_over(self, cells: Cells) -> Minorants:
+        """The floor alone, which costs a tenth as much. It estimates nothing. In flat space."""
+        near, far = self.problem.cloud.ranges(cells.lower, cells.upper)
+        floor, vertices = (
+            self._floor(cells, near * (1 - ROUNDING), far * (1 + ROUNDING)),
+            cells.vertices.shape[1],
+        )
+        return Minorants(
+            floor, lambda chosen, _: (np.full((len(chosen), vertices), -np.inf), np.full(len(chosen), np.inf))
+        )
 
     @np.errstate(all="ignore")
     def _floor(self, cells: Cells, near: Floats, far: Floats) -> Floats:

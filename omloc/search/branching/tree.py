@@ -22,10 +22,12 @@ from omloc.model.spaces.globe import Globe
 from omloc.model.spaces.space import Space
 from omloc.search.branching.bounding import bound_cells
 from omloc.search.branching.cells import Cells, unit_vertices
+from omloc.search.branching.far_field import FarFieldLandscape, suits_far_field
 from omloc.search.branching.functions import FunctionLandscape
 from omloc.search.branching.grouped import GroupedLandscape, suits_grouping
 from omloc.search.branching.landscape import Landscape
 from omloc.search.branching.ordered import OrderedLandscape
+from omloc.search.branching.paraboloids import ParaboloidLandscape, suits_paraboloids
 from omloc.search.branching.sampled import SampledLandscape, suits_sampling
 from omloc.search.branching.spherical import SphericalLandscape
 from omloc.search.branching.sums import SumLandscape, VarianceLandscape
@@ -36,6 +38,7 @@ _FULL_BATCH = 48
 _MOST_OPEN_BOXES = 4_000_000
 _LEAST_WIDTH = 1e-15
 _MOST_EXTRA_BOXES = 3000
+_BOXES_TO_TRUST_AN_ESTIMATE = 1000
 
 _LANDSCAPES: dict[tuple[type[Space], type[Objective]], Callable[[Problem, Any], Landscape]] = {
     (Space, OrderedMedian): OrderedLandscape.whole,
@@ -53,6 +56,10 @@ _LANDSCAPES: dict[tuple[type[Space], type[Objective]], Callable[[Problem, Any], 
 
 
 def landscape_of(problem: Problem) -> Landscape:
+    if suits_paraboloids(problem):
+        return ParaboloidLandscape.of(problem)
+    if suits_far_field(problem):
+        return FarFieldLandscape.of(problem)
     return _LANDSCAPES[type(problem.space), type(problem.objective)](problem, problem.objective)
 
 
@@ -88,8 +95,10 @@ class Tree:
         self._waiting: list[Group] = []
         self._leaves: list[Group] = []
         self._tickets, self._open, self._extra = count(), 0, 0
-        self._lowest_estimate = np.inf
+        self._lowest_estimate, self._estimated_at = np.inf, 0
         self._vertices = len(unit_vertices(problem.dimension))
+        for guess in self.root.guesses():
+            best.attempt(guess)
         first = self.root
         if root is None and suits_grouping(problem):
             first = GroupedLandscape.of(problem)
@@ -165,7 +174,9 @@ class Tree:
     def _work_on(self, group: Group) -> None:
         if not len((group := self._unsettled(group)).cells):
             return
-        group = replace(group, landscape=group.landscape.narrowed(group.cells, self._slack))
+        threshold = self.best.value - (0 if self._locating else self._slack)
+        landscape = group.landscape.aimed_at(threshold).narrowed(group.cells, self._slack)
+        group = replace(group, landscape=landscape)
         room = max(_BATCH_VALUES // (self._vertices * (group.landscape.size + self._vertices)), 1)
         if len(group.cells) > room:
             centres = group.cells.centres
@@ -180,8 +191,7 @@ class Tree:
             (group := group[region.may_meet(group.cells.lower, group.cells.upper)]).cells
         ):
             return
-        threshold = self.best.value - (0 if self._locating else self._slack)
-        bounds, positions, estimates = bound_cells(group.landscape, group.cells, threshold)
+        bounds, positions, estimates = bound_cells(landscape, group.cells, threshold)
         self.best.steps += len(bounds)
         self._try_best(positions, estimates)
         group = self._unsettled(replace(group, bounds=np.fmax(group.bounds, bounds)), just_bounded=True)
@@ -196,6 +206,9 @@ class Tree:
     def _try_best(self, positions: Floats, estimates: Floats) -> None:
         region = self.best.problem.region
         estimates = np.where(np.isnan(estimates), np.inf, estimates)
+        if self.best.steps > self._estimated_at + _BOXES_TO_TRUST_AN_ESTIMATE:
+            # Else the promise of a rough landscape could keep a fine one from ever being heard.
+            self._lowest_estimate = np.inf
         candidates = {int(estimates.argmin())}
         if region.is_cut:
             candidates.add(int(np.where(region.contains(positions), estimates, np.inf).argmin()))
@@ -207,4 +220,4 @@ class Tree:
             ):
                 self.best.attempt(positions[index])
                 if not region.is_cut:
-                    self._lowest_estimate = estimates[index]
+                    self._lowest_estimate, self._estimated_at = estimates[index], self.best.steps
