@@ -5,7 +5,7 @@ from pathlib import Path
 
 import click
 
-from benchmarks import commands, direct, facilities, fits, globe, relaxations, splitting
+from benchmarks import commands, direct, facilities, fits, globe, relaxations, smooth_sums, splitting
 
 BENCHMARKS = {
     "startup": commands.startup,
@@ -13,6 +13,8 @@ BENCHMARKS = {
     "convex": direct.convex,
     "nonconvex": direct.nonconvex,
     "million": direct.million,
+    "sums": smooth_sums.smooth_sums,
+    "spikes": smooth_sums.spikes_and_valleys,
     "large": direct.large,
     "continent": globe.continent,
     "globe": globe.whole_globe,
