@@ -84,7 +84,34 @@ def read_given(points: Any, options: ReadOptions) -> PointFile:
         return read_points(os.fspath(points), options)
     if is_records:
         return inline_points(points, options)
-    return points_of(table_of_frame(points if _has_columns(points) else point_array(points)), options)
+    if not _has_columns(points):
+        return points_of(table_of_frame(point_array(points)), options)
+    file = points_of(table_of_frame(points), options)
+    return (
+        _in_frame_order(file, points.columns) if hasattr(points, "columns") and not options.coords else file
+    )
+
+
+def _in_frame_order(file: PointFile, columns: Any) -> PointFile:
+    """A frame of nothing but coordinates is also an array, whose caller expects the location in its order."""
+    demand, names = file.demand, tuple(map(str, columns))
+    if (
+        demand.columns is None
+        or names == (read := demand.columns.coordinates)
+        or sorted(names) != sorted(read)
+    ):
+        return file
+    if demand.geographic:
+        note = "points: the location is longitude, latitude, which is not the order of the columns"
+        return replace(file, demand=replace(demand, notes=(*demand.notes, note)))
+    order = [read.index(name) for name in names]
+    latitude = None if demand.latitude_axis is None else order.index(demand.latitude_axis)
+    units = tuple(demand.units[j] for j in order) if demand.units else demand.units
+    columns = replace(demand.columns, coordinates=names)
+    moved = replace(
+        demand, points=demand.points[:, order], columns=columns, units=units, latitude_axis=latitude
+    )
+    return replace(file, demand=moved)
 
 
 def _has_columns(points: Any) -> bool:

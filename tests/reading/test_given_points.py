@@ -130,3 +130,10 @@ def test_a_batch_does_so_too(saved, attraction):
     jobs, *remarks = plan_jobs(load_config(saved(f"{KEYS}attraction: {attraction}", "grid.yaml")))
     assert [list(map(float, job.settings.attraction)) for job in jobs] == [[4, 9], [2]]
     assert "Left out 1 of 4 rows" in str(remarks)
+
+
+def test_a_frame_of_coordinates_keeps_its_order_as_an_array_would():
+    rows = [[1, 10], [2, 20], [3, 30]]
+    assert omloc.solve(pd.DataFrame(rows, columns=["y", "x"]), bounds="0:9,0:99").location == (2, 20)
+    globe = omloc.solve(pd.DataFrame(rows, columns=["lat", "lon"]))
+    assert globe.location == (20, 2) and "longitude, latitude" in globe.notes[0]
