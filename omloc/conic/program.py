@@ -16,16 +16,27 @@ underlying problem lie in [-1, 1], which is what makes a safe bound possible.
 
 from collections import Counter
 from dataclasses import dataclass, replace
+from functools import cache, cached_property
 
 import numpy as np
 
 from omloc.model.arrays import Floats, Ints
 
+_LARGEST_KEPT = 64
+
 
 def triangle(size: int) -> tuple[Ints, Ints]:
     """(i, j) of a block's stored entries: the upper triangle by columns, (0,0), (0,1), (1,1), (0,2), ..."""
+    return (_kept_triangle if size <= _LARGEST_KEPT else _triangle)(size)
+
+
+def _triangle(size: int) -> tuple[Ints, Ints]:
     j, i = np.tril_indices(size)
+    i.flags.writeable = j.flags.writeable = False
     return i, j
+
+
+_kept_triangle = cache(_triangle)
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,6 +50,14 @@ class Forms:
     rows: Ints
     slots: Ints
     values: Floats
+
+    @cached_property
+    def by_slot(self) -> tuple[Ints, Ints, Ints]:
+        """The terms in the order of their slots, where each slot's run starts, and those slots."""
+        order = np.argsort(self.slots, kind="stable")
+        slots = self.slots[order]
+        starts = np.flatnonzero(slots != np.concatenate([[-1], slots[:-1]]))
+        return order, starts, slots[starts]
 
     @classmethod
     def empty(cls, count: int, height: int = 0) -> "Forms":

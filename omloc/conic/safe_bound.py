@@ -105,10 +105,9 @@ class _Sums:
     def add(self, family: int, forms: Forms, weights: Floats) -> None:
         if not len(forms.slots):
             return
-        order = np.argsort(forms.slots, kind="stable")
-        slots, terms = forms.slots[order], forms.values[:, order] * weights[:, forms.rows[order]]
-        starts = np.flatnonzero(np.diff(slots, prepend=-1))
-        slots, sums = slots[starts], np.add.reduceat(terms, starts, axis=1)
+        order, starts, slots = forms.by_slot
+        terms = forms.values[:, order] * weights[:, forms.rows[order]]
+        sums = np.add.reduceat(terms, starts, axis=1)
         shared = slots < len(self._shared)
         self._shared[slots[shared]] += np.ascontiguousarray(sums[:, shared].T).sum(axis=1)
         self._local[family][:, slots[~shared] - len(self._shared)] += sums[:, ~shared]

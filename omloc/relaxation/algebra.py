@@ -16,7 +16,7 @@ Coefficient = Any
 
 
 def product(left: Monomial, right: Monomial) -> Monomial:
-    return tuple(sorted(left + right))
+    return tuple(sorted(left + right)) if left and right else left or right
 
 
 def monomials(variables: Iterable[int], degree: int) -> list[Monomial]:
@@ -48,8 +48,10 @@ class Poly:
         return total([self, Poly.of(other)])
 
     def __mul__(self, other: "Poly | Coefficient") -> "Poly":
+        if not isinstance(other, Poly):
+            return Poly({monomial: a * other for monomial, a in self.terms.items()})
         return total(
-            Poly({product(left, right): a * b for right, b in Poly.of(other).terms.items()})
+            Poly({product(left, right): a * b for right, b in other.terms.items()})
             for left, a in self.terms.items()
         )
 
@@ -68,7 +70,7 @@ class Poly:
         return reduce(Poly.__mul__, [self] * exponent) if exponent else Poly.of(1.0)
 
     def pruned(self) -> "Poly":
-        return Poly({monomial: c for monomial, c in self.terms.items() if np.any(c)})
+        return Poly({monomial: c for monomial, c in self.terms.items() if np.count_nonzero(c)})
 
     @property
     def degree(self) -> int:

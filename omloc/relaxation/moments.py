@@ -145,6 +145,8 @@ class _FamilyBuilder:
     def _block(self, inequality: Inequality) -> Block:
         """L(G x b b'). Equal entries, of which a Hankel pattern has many, are worked out once."""
         basis, matrix = self._quotient.basis(basis_degree(inequality, self._lifted.order)), inequality.matrix
+        if len(basis) == len(matrix) == 1 and not inequality.dependent:
+            return Block(1, self._forms([self._linearised(self._quotient.times(matrix[0][0], ()))]))
         products: dict[Monomial, int] = {}
         product_at = np.array(
             [[products.setdefault(product(a, b), len(products)) for b in basis] for a in basis]

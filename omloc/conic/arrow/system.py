@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from concurrent.futures import Executor
 from dataclasses import dataclass
+from functools import reduce
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,7 @@ import numpy as np
 from omloc.conic.arrow import kernels
 from omloc.conic.arrow.border import factorised
 from omloc.conic.arrow.kernels import Scratch, State
-from omloc.conic.arrow.lanes import packs
+from omloc.conic.arrow.lanes import LANES, packs
 from omloc.conic.arrow.layout import Placement, lay_out, unpacked
 from omloc.conic.program import BlockProgram, Family, triangle
 from omloc.conic.solution import Duals, FamilyDuals
@@ -19,6 +20,7 @@ from omloc.model.budget import Budget
 
 _MOST_BORDERED = 3000
 _MOST_REFINEMENTS = 3
+_ONES = np.ones(LANES)
 _LEAST_WORK_PER_THREAD = 200_000
 """In packs of Newton-matrix entries; less than this is done before another thread would have started."""
 _WORK_BETWEEN_CHECKS = 1_000_000
@@ -66,7 +68,7 @@ class _Part:
             for span in zip(ends, ends[1:], strict=False)
         ]
         self.border = self.pattern.border.astype(int)
-        i, j = np.tril_indices(border)
+        j, i = triangle(border)
         self.border_entries = (
             np.maximum(self.border[i], self.border[j]),
             np.minimum(self.border[i], self.border[j]),
@@ -78,10 +80,12 @@ class _Part:
 
     def take(self, name: str) -> Floats:
         """Empties one of the threads' accumulators, and returns its sum over threads and lanes."""
-        arrays = [getattr(scratch, name)[0] for scratch, _, _ in self.shares]
-        total = sum(arrays[1:], arrays[0]) @ np.ones(arrays[0].shape[1])
-        for array in arrays:
-            array.fill(0)
+        total = None
+        for scratch, _, _ in self.shares:
+            lanes = getattr(scratch, name)[0]
+            total = lanes.dot(_ONES) if total is None else total + lanes.dot(_ONES)
+            lanes.fill(0)
+        assert total is not None
         return total
 
 
@@ -130,7 +134,7 @@ class System:
         return answers
 
     def _sums(self) -> Floats:
-        return np.sum([part.take("sums") for part in self._parts], axis=0)
+        return reduce(np.add, [part.take("sums") for part in self._parts])
 
     def _border_vector(self) -> Floats:
         total = np.zeros(len(self.border))
