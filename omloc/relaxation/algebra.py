@@ -16,7 +16,7 @@ Coefficient = Any
 
 
 def product(left: Monomial, right: Monomial) -> Monomial:
-    return tuple(sorted(left + right)) if left and right else left or right
+    return tuple(sorted(left + right))
 
 
 def monomials(variables: Iterable[int], degree: int) -> list[Monomial]:
