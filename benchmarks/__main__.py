@@ -5,7 +5,7 @@ from pathlib import Path
 
 import click
 
-from benchmarks import commands, direct, facilities, fits, globe, relaxations, smooth_sums, splitting
+from benchmarks import coasts, commands, direct, facilities, fits, globe, relaxations, smooth_sums, splitting
 
 BENCHMARKS = {
     "startup": commands.startup,
@@ -18,6 +18,7 @@ BENCHMARKS = {
     "large": direct.large,
     "continent": globe.continent,
     "globe": globe.whole_globe,
+    "coast": coasts.coast,
     "circles": fits.circle_peers,
     "fits": fits.fit_passes,
     "facilities": facilities.published,

@@ -56,6 +56,8 @@ def canonical_settings(settings: Settings, problem: Problem, parameters: Paramet
     if settings.bounds is not None:
         ends = zip(problem.region.lower.tolist(), problem.region.upper.tolist(), strict=True)
         meant["bounds"] = [f"{low}:{high}" for low, high in ends]
+    if settings.units == "km":
+        del meant["units"]
     meant |= {name: value for name, value in parameters.items() if name != "function"}
     return meant | {"problem": problem.name, "norm": str(problem.norm), "metric": problem.space.metric}
 

@@ -80,7 +80,9 @@ def _write_files(request: Request, answers: Sequence[Answer], evaluation: Evalua
         from omloc.writing.plot import write_plot
 
         with status_line("drawing"):
-            write_plot(answers, request.plot, evaluation.at if evaluation else None)
+            notes = write_plot(answers, request.plot, evaluation.at if evaluation else None)
+        for note in notes:
+            tell("note", note)
 
 
 def _untold(answer: Answer) -> Remarks:

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from omloc.cli.destination import text_output
 from omloc.cli.progress import status_line
 from omloc.cli.request import Request
+from omloc.cli.terminal import tell
 from omloc.model.result import Evaluation
 from omloc.writing import records
 from omloc.writing.answer import Answer
@@ -29,8 +30,10 @@ def write_files(request: Request, answers: Sequence[Answer], evaluation: Evaluat
         with status_line("writing assignments"), text_output(request.assignments) as file:
             network_records.write_network_assignments(answers, file)
     if request.plot is not None:
-        from omloc.writing.plot.figure import saved
+        from omloc.writing.plot.figure import notes_on, saved
         from omloc.writing.plot.territory_map import draw_networks
 
         with status_line("drawing"), saved(request.plot) as figure:
             draw_networks(figure, answers, evaluation)
+        for note in notes_on(figure, answers[0], request.plot):
+            tell("note", note)

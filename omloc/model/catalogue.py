@@ -15,13 +15,19 @@ from omloc.model.objectives.objective import Parameters
 from omloc.model.problem import Problem, unit_weights
 from omloc.model.regions.from_options import build_region, entries
 from omloc.model.settings import Settings
-from omloc.model.spaces.globe import Globe
+from omloc.model.spaces.globe import Globe, GlobeInMiles
 from omloc.model.spaces.norms import Norm
 from omloc.model.spaces.space import Space
 
 SPACES = {space.metric: space for space in (Space, Globe)}
 PROBLEM_OPTIONS = {name: entry.needs + entry.takes for name, entry in PROBLEMS.items()}
 """The Settings fields that belong to each problem."""
+
+
+def space_kind(metric: str, units: str | None) -> type[Space]:
+    if units is not None and metric != Globe.metric:
+        raise InputError("units is for distances on the globe; planar ones have the unit of the coordinates")
+    return GlobeInMiles if units == "mi" else SPACES[metric]
 
 
 def problem_name(settings: Settings, has_points: bool) -> str:
@@ -45,7 +51,7 @@ def build_problem(demand: Demand | None, settings: Settings) -> tuple[Problem, P
     points = np.empty((0, _dimension(settings))) if demand is None else demand.points
     n, d = points.shape
     metric = settings.metric or (Globe if demand and demand.geographic else Space).metric
-    space = SPACES[metric](Norm() if settings.norm is None else Norm.parse(settings.norm))
+    space = space_kind(metric, settings.units)(Norm() if settings.norm is None else Norm.parse(settings.norm))
     if metric == Globe.metric:
         _check_sphere(name, points, space.norm)
     build = resolve_name(f"omloc.model.objectives.{PROBLEMS[name].builder}")

@@ -83,6 +83,11 @@ class Problem:
         return _box_of(self.points)
 
     @cached_property
+    def default_box(self) -> tuple[Floats, Floats]:
+        """The bounding box, which on the globe may cross the date line."""
+        return self.space.enclosing(self.points, *self.bounding_box)
+
+    @cached_property
     def embedded(self) -> Floats:
         return self.space.embedded(self.points)
 

@@ -141,6 +141,8 @@ class Result:
     """Under a limit on the distance: no fewer new facilities meet it."""
     runs: tuple["Result", ...] = ()
     """For a range of counts, the result of each. The other fields are those of the last."""
+    units: str | None = None
+    """Of distances on the globe: km or mi."""
 
     @property
     def exit_code(self) -> int:

@@ -99,6 +99,9 @@ class Settings(Limits):
     metric: str | None = _problem(
         "NAME", "Default: greatcircle (km) for latitude and longitude.", choices=METRICS
     )
+    units: str | None = _problem(
+        "NAME", "Of distances on the globe, in and out. Default: km.", choices=("km", "mi")
+    )
 
     facilities: int | str | range | None = _problem(
         "P",

@@ -9,6 +9,7 @@ from omloc.model.arrays import Floats
 from omloc.model.demand import Demand
 from omloc.model.errors import InputError, naming
 from omloc.model.network_options import Sites
+from omloc.reading.geography.located import in_system_of
 from omloc.reading.in_memory import read_given
 from omloc.reading.points import inline_points
 from omloc.reading.read_options import ReadOptions
@@ -23,6 +24,8 @@ def read_existing(source: Any, demand: Demand, reading: ReadOptions) -> tuple[Si
         raise InputError("existing needs a file; standard input is for the points")
     with naming("existing"):
         found, by_name = _read(source, demand, reading)
+        if found.system or demand.system:
+            found = in_system_of(found, demand)
     points, count = found.points, len(found.points)
     label = source.name if isinstance(source, Path) else "existing"
     columns = list(found.columns.coordinates if found.columns else ())

@@ -6,6 +6,7 @@ import numpy as np
 
 from omloc.model.arrays import Floats
 from omloc.model.budget import Budget
+from omloc.model.frame import Frame
 from omloc.model.problem import Problem
 from omloc.search.finding import Finding
 from omloc.search.incumbent import Incumbent
@@ -35,6 +36,11 @@ def minimise(
     locate: bool = False,
 ) -> Finding:
     """The box must be finite and `start` feasible. With `locate`, the optimum is also boxed in."""
+    space, length = problem.space.usual
+    if length != 1:
+        objective, unit = problem.objective.inward(Frame(np.zeros(problem.dimension), length))
+        usual = replace(problem, space=space, objective=objective)
+        return minimise(usual, 0.99 * tol, budget, start, most_boxes, locate).times(unit)
     best = Incumbent(problem)
     if problem.is_convex:
         from omloc.search.convex.minimiser import minimise_convex

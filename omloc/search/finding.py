@@ -1,10 +1,11 @@
 """What a direct search returns, in the coordinates of the problem that it was given."""
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from omloc.model.arrays import Floats
+from omloc.model.arrays import ROUNDING, Floats
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,3 +26,10 @@ class Finding:
     bound_outside: float = np.inf
     ties: tuple[Floats, ...] = ()
     """Other points that were found to be as good."""
+
+    def times(self, factor: float) -> "Finding":
+        """For the objective times a positive factor."""
+        bound, outside = (
+            b * factor * (1 - math.copysign(ROUNDING, b)) for b in (self.bound, self.bound_outside)
+        )
+        return replace(self, value=self.value * factor, bound=bound, bound_outside=outside)

@@ -43,7 +43,7 @@ class Prepared:
         """Over which the answer is claimed, in the user's coordinates."""
         if self.extent.kind is not RegionKind.BOUNDING_BOX:
             return self.problem.region
-        given, (lower, upper) = self.problem.region, self.problem.bounding_box
+        given, (lower, upper) = self.problem.region, self.problem.default_box
         return given.within(
             np.where(np.isinf(given.lower), lower, -np.inf), np.where(np.isinf(given.upper), upper, np.inf)
         )
@@ -75,9 +75,9 @@ def prepare(demand: Demand | None, settings: Settings, budget: Budget) -> Prepar
             "the objective overflows at the scale of these coordinates; change their unit"
         ) from None
     default_box = None
-    if problem.n and not problem.objective.grows:
+    if problem.n and (not problem.objective.grows if problem.space.affine else problem.objective.repels):
         # Points of weight zero are gone from the inner problem, but still span the default region.
-        default_box = frame.inward(problem.bounding_box[0]), frame.inward(problem.bounding_box[1])
+        default_box = frame.inward(problem.default_box[0]), frame.inward(problem.default_box[1])
     extent = enclose(inner, default_box, budget)
     return Prepared(demand, settings, problem, parameters, frame, checked(extent, budget))
 

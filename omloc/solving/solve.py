@@ -77,7 +77,7 @@ def evaluate_demand(
     )
     if feasible and optimum.region is RegionKind.BOUNDING_BOX and optimum.box is not None:
         lower, upper = np.transpose(optimum.box)
-        if ((site < lower) | (site > upper)).any():
+        if (((there := problem.space.beside(site, lower)) < lower) | (there > upper)).any():
             warning = (
                 "the site is outside the points' bounding box, where the optimum was sought; give bounds"
             )

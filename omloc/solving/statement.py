@@ -45,6 +45,7 @@ def state(task: Prepared, known: Outcome, verdict: Verdict, budget: Budget) -> R
         parameters=task.parameters,
         norm=str(problem.norm),
         metric=problem.space.metric,
+        units=problem.space.unit.strip() or None,
         region=task.extent.kind,
         box=None if task.extent.problem is None else _box(frame, task.inner.region),
         minimisers=_minimisers(task, known, verdict),

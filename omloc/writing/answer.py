@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from omloc.model.arrays import Floats
-from omloc.model.catalogue import SPACES, build_problem
+from omloc.model.catalogue import SPACES, build_problem, space_kind
 from omloc.model.demand import Demand
 from omloc.model.problem import Problem
 from omloc.model.result import Result
@@ -36,7 +36,7 @@ class Answer:
 
     @property
     def space(self) -> Space:
-        return SPACES[self.result.metric]()
+        return space_kind(self.result.metric, self.settings.units)()
 
     @property
     def weighted(self) -> bool:

@@ -11,7 +11,7 @@ from omloc.writing import plot
 from omloc.writing.answer import Answer
 from omloc.writing.plot.contours import stand_in
 from omloc.writing.plot.emphasis import circles, deciding_points, point_kinds
-from omloc.writing.plot.view import view_of
+from omloc.writing.plot.view import View, view_of
 
 pytest.importorskip("matplotlib")
 
@@ -41,7 +41,10 @@ def drawn(omloc):
         ("solve square.csv --problem trimmed --k1 1 --bounds 0:2,0:2", {"trimmed", "outside the region"}),
         ("solve line.csv", {"objective", "facility"}),
         ("solve dateline.csv --problem center", {"180°", "178°E", "178°W"}),
+        ("solve dateline.csv --units mi", {"50 mi"}),
+        ("solve square.csv --within hull", {"outside the region"}),
         ("solve zones.csv --group-by zone", {"=A", "B"}),
+        ("solve dateline.csv --group-by lat --coords lon,lat", {"West", "East"}),
         ("solve zones.csv --group-by zone --coords x", {"=A", "B"}),
         ("solve --function x1*x2 --bounds=-1:2,-1:1", {"facility", "outside the region"}),
         ("evaluate square.csv --at 9,9", {"existing site"}),
@@ -49,6 +52,50 @@ def drawn(omloc):
 )
 def test_what_a_picture_shows(drawn, line, texts):
     assert texts <= drawn(line)
+
+
+def test_a_character_that_the_font_lacks_gets_a_note(omloc):
+    Path("cities.csv").write_text("name,x,y\n東京,0,0\nŁódź,1,1\n", encoding="utf-8")
+    assert "font lacks '東京';" in omloc("solve cities.csv --method direct --plot out.png").stderr
+    assert "font" not in omloc("solve cities.csv --method direct --plot out.svg").stderr
+
+
+@pytest.mark.parametrize(
+    ("lon", "lat", "is_land"), [(-3.7, 40.4, True), (3, 40.5, False), (182, 67, True), (-87, 47.5, False)]
+)
+def test_a_map_has_land_and_water_where_they_are(lon, lat, is_land):
+    from matplotlib.backends.backend_agg import FigureCanvasAgg
+    from matplotlib.figure import Figure
+
+    from omloc.writing.plot.map_layers import draw_world
+
+    centre, canvas = np.array([lon, lat]), FigureCanvasAgg(Figure(figsize=(2, 2), dpi=100))
+    panel = canvas.figure.add_axes((0, 0, 1, 1), xlim=(lon - 4, lon + 4), ylim=(lat - 4, lat + 4))
+    draw_world(panel, View((0, 1), centre - 4, centre + 4, centre, lon - 180))
+    canvas.draw()
+    red, _, blue, _ = np.asarray(canvas.buffer_rgba())[100, 100]
+    assert (red > blue) == is_land
+
+
+@pytest.mark.parametrize("problem", ["weber", "huff"])
+def test_a_contour_is_labelled_with_the_objective_on_it(problem):
+    from matplotlib.figure import Figure
+
+    from omloc.writing.plot.levels import draw_levels
+
+    shown, panel = answer([[0, 0], [3, 0], [1, 2]], (1.0, 1.0), problem), Figure().subplots()
+    draw_levels(panel, shown, shown.problem, view_of([shown], (0, 1), None, 0))
+    values = [abs(shown.problem.value(np.array(text.get_position()))) for text in panel.texts]
+    assert len(values) > 4 and [float(text.get_text()) for text in panel.texts] == pytest.approx(
+        values, rel=2e-3
+    )
+
+
+def test_north_is_up_where_the_latitude_comes_first(omloc):
+    Path("towns.csv").write_text("lat,lon\n40,-3\n43,2\n")
+    omloc("solve towns.csv --metric planar --method direct --plot out.svg")
+    texts = ElementTree.parse("out.svg").iter("{http://www.w3.org/2000/svg}text")
+    assert "rotate(-90" in next(text for text in texts if text.text == "lat").get("transform")
 
 
 def test_one_point_in_four_dimensions(drawn):

@@ -108,6 +108,15 @@ def test_a_projected_polygon_may_cover_the_date_line_or_a_pole(tmp_path, system,
     assert result.status == "optimal" and result.objective == pytest.approx(90, rel=0.03)
 
 
+def test_existing_facilities_are_brought_to_the_points(tmp_path):
+    flat, round_ = (
+        write(tmp_path / "a.gpkg", projected(TOWNS), LAMBERT),
+        as_csv(tmp_path, "lat,lon", TOWNS[:, ::-1]),
+    )
+    for points, existing in ((flat, round_), (round_, flat)):
+        assert solve(points, existing=existing, facilities=0).max_distance < 0.01
+
+
 def test_latitude_first_in_the_plane_turns_the_polygons_too(tmp_path):
     path = as_csv(tmp_path, "lat,lon", TOWNS[:, ::-1])
     assert_same(solve(path, metric="planar", avoid=RESERVE), solve(TOWNS, avoid=RESERVE), 1e-8)

@@ -53,7 +53,7 @@ RIVALS = {
         "x,y\n440000,4474000\n441000,4474500\n440200,4476000\n",
     ),
     "unknown crs": (
-        json.dumps({"type": "MultiPoint", "coordinates": [[1, 40], [3, 42]], "crs": "ESRI:104000"}),
+        json.dumps({"type": "MultiPoint", "coordinates": [[1, 40], [3, 42]], "crs": "SURVEY:104000"}),
         "lon,lat\n1,40\n3,42\n",
     ),
 }

@@ -200,3 +200,12 @@ def test_the_hull_on_the_globe_follows_great_circles():
 def test_a_function_without_points():
     result = omloc.solve(function="x1^2 + x2^2", within=shapely.Polygon([(1, -1), (5, 0), (1, 1), (2, 0)]))
     assert result.status == "optimal" and result.objective == pytest.approx(2)
+
+
+def test_obnoxious_on_the_globe_keeps_to_the_points_unless_it_is_told_where():
+    points = [[178, -1], [-178, -1], [178, 3], [-178, 3]]
+    boxed = omloc.solve(points, problem="obnoxious", avoid=shapely.box(0, 0, 1, 1), **GLOBE)
+    assert boxed.region == "bounding_box" and boxed.box == ((178, 182), (-1, 3))
+    assert boxed.status == "optimal" and abs(boxed.location[0]) == pytest.approx(180, abs=1e-2)
+    told = omloc.solve(points, problem="obnoxious", within=shapely.box(-180, -90, 180, 90), **GLOBE)
+    assert told.region == "given" and told.location == pytest.approx((0, -1), abs=0.1)

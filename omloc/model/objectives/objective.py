@@ -31,6 +31,8 @@ class Objective(ABC):
     """A sum of weights times one positive, falling and convex function of the squared distance."""
     grows: bool = False
     """No longer distance ever lowers the value."""
+    repels: ClassVar[bool] = False
+    """Farther is always better, so that even the globe is too wide a default region."""
     is_convex: bool = False
     convex_in_distances: bool = False
     least: float = -np.inf

@@ -11,6 +11,7 @@ from omloc.model.settings import Settings
 class Obnoxious(PointSum):
     least = 0.0
     expandable = convex_in_squares = True
+    repels = True
 
     @np.errstate(all="ignore")
     def shares(self, distances: Floats, weights: Floats) -> Floats:

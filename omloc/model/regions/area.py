@@ -9,7 +9,7 @@ import numpy as np
 
 HULL = "hull"
 MOST_VERTICES = 2_000_000
-"""Of one file. A million take about 300 MB."""
+"""Of one file."""
 
 
 @dataclass(frozen=True, eq=False)

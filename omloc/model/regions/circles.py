@@ -92,15 +92,12 @@ class Circle(Fence):
         return np.vstack([self._towards(x, self.angle + steps), *[middle] * (self.angle < _BLUR)])
 
     def outline(self) -> list[Floats]:
-        turns = np.linspace(0, 2 * np.pi if self.keeps_in else -2 * np.pi, 361)
+        turns = np.linspace(0, 2 * np.pi, 361)
         line = self._at(
             np.full(len(turns), min(self.angle, np.pi)), np.column_stack([np.cos(turns), np.sin(turns)])
         )
         line[:, 0] = np.unwrap(line[:, 0], period=360)
-        if abs(laps := line[-1, 0] - line[0, 0]) < 180:
-            return [line]
-        pole = np.copysign(90, self.centre[1])  # The line goes round it, and is closed along the map's edge.
-        return [np.vstack([line, [line[0, 0] + laps, pole], [line[0, 0], pole], line[0]])]
+        return [line]
 
     def narrowed(self, lower: Floats, upper: Floats) -> tuple[Floats, Floats]:
         if not self.keeps_in:

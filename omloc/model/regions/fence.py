@@ -51,7 +51,7 @@ class Fence(ABC):
 
     @abstractmethod
     def outline(self) -> list[Floats]:
-        """The border as closed lines (m, 2), with the allowed side on their left."""
+        """The border as lines (m, 2), for pictures. On the globe each place on it comes once, in any turn."""
 
     def narrowed(self, lower: Floats, upper: Floats) -> tuple[Floats, Floats]:
         """A box that holds the allowed part of this one. If there is none, it may be reversed."""

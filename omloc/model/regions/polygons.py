@@ -148,8 +148,10 @@ class Polygons(Fence):
 
     def outline(self) -> list[Floats]:
         parts = _merged(self.parts)[0] if self.keeps_in else self.parts
-        rings = shapely.get_rings(shapely.orient_polygons(parts, exterior_cw=not self.keeps_in))
-        return [shapely.get_coordinates(ring) for ring in rings]
+        lines = shapely.get_rings(parts)
+        if period := self.space.period:
+            lines = shapely.get_parts(shapely.clip_by_rect(lines, -period / 2, -90, period / 2, 90))
+        return [shapely.get_coordinates(line) for line in lines if not line.is_empty]
 
     def narrowed(self, lower: Floats, upper: Floats) -> tuple[Floats, Floats]:
         if not self.keeps_in:

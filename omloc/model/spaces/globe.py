@@ -1,4 +1,4 @@
-"""Great-circle geometry. Positions are (longitude, latitude) in degrees, and distances kilometres."""
+"""Great-circle geometry. Positions are (longitude, latitude) in degrees, and distances km or miles."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -11,6 +11,7 @@ from omloc.model.errors import InputError
 from omloc.model.spaces.space import Space
 
 EARTH_RADIUS_KM = 6371.0088
+MILE_KM = 1.609344
 _FEW_POINTS = 1000
 """Up to here distances take the slower formula, which is exactly zero on a point."""
 
@@ -76,13 +77,13 @@ class Globe(Space):
 
     def distances(self, embedded: Floats, x: Floats) -> Floats:
         if len(embedded) > _FEW_POINTS:
-            return EARTH_RADIUS_KM * arcs(x, embedded)
-        return EARTH_RADIUS_KM * angles(unit_vectors(x)[..., None, :], embedded)
+            return self.radius * arcs(x, embedded)
+        return self.radius * angles(unit_vectors(x)[..., None, :], embedded)
 
     def survey(self, embedded: Floats, x: Floats) -> tuple[Floats, Callable[[Floats], Floats]]:
         turns, headings = bearings(x, embedded)
-        per_degree = np.radians(EARTH_RADIUS_KM) * np.array([np.cos(np.radians(x[1])), 1.0])
-        return EARTH_RADIUS_KM * turns, lambda factors: -per_degree * (headings @ factors)
+        per_degree = np.radians(self.radius) * np.array([np.cos(np.radians(x[1])), 1.0])
+        return self.radius * turns, lambda factors: -per_degree * (headings @ factors)
 
     def check_site(self, site: Floats) -> None:
         if abs(site[1]) > 90:
@@ -95,6 +96,15 @@ class Globe(Space):
             raise InputError("bounds on the sphere are west:east,south:north, with latitudes within ±90")
         return lower, upper
 
+    def enclosing(self, points: Floats, lower: Floats, upper: Floats) -> tuple[Floats, Floats]:
+        """Over the shortest range of longitudes."""
+        turned = np.sort(points[:, 0] % 360)
+        gaps = np.diff(turned, append=turned[0] + 360)
+        if 360 - (upper[0] - lower[0]) >= gaps.max() - 1e-9:
+            return lower, upper
+        west = turned[(gaps.argmax() + 1) % len(gaps)]
+        return np.array([west, lower[1]]), np.array([west + 360 - gaps.max(), upper[1]])
+
     def standard(self, position: Floats) -> Floats:
         """The longitude is in (-180, 180]; a hair east of the date line counts as on it."""
         lon = position[0] if -180 < position[0] <= 180 else 180 - (180 - position[0]) % 360
@@ -105,7 +115,19 @@ class Globe(Space):
         return places + turns * [360, 0]
 
     def described(self, dimension: int) -> str:
-        return "on the sphere, distances in km"
+        return f"on the sphere, distances in{self.unit}"
 
     def labelled(self, axes: list[str], values: list[str]) -> str:
         return f"lat {values[1]}, lon {values[0]}"
+
+
+@dataclass(frozen=True)
+class GlobeInMiles(Globe):
+    radius = EARTH_RADIUS_KM / MILE_KM
+    stride = Globe.stride / MILE_KM
+    resolution = Globe.resolution / MILE_KM
+    unit = " mi"
+
+    @property
+    def usual(self) -> tuple[Space, float]:
+        return Globe(), 1 / MILE_KM

@@ -32,6 +32,11 @@ class Space:
     anywhere: ClassVar[str] = "anywhere"
     axes: ClassVar[tuple[str, ...]] = ()
 
+    @property
+    def usual(self) -> "tuple[Space, float]":
+        """The same space in the unit of distance that the search works in, and that unit in this one's."""
+        return self, 1.0
+
     def embedded(self, points: Floats) -> Floats:
         """Points (n, d) in the form that `distances` and `survey` take."""
         return points
@@ -53,6 +58,10 @@ class Space:
 
     def box(self, lower: Floats, upper: Floats) -> tuple[Floats, Floats]:
         """The box that a user's bounds mean."""
+        return lower, upper
+
+    def enclosing(self, points: Floats, lower: Floats, upper: Floats) -> tuple[Floats, Floats]:
+        """The smallest box around points whose coordinates lie between `lower` and `upper`."""
         return lower, upper
 
     def standard(self, position: Floats) -> Floats:

@@ -62,7 +62,7 @@ def system_of(data: Any) -> str | None:
     return None if crs is None else standard_name(str(crs).removesuffix(".0"))
 
 
-def table_of_features(data: Any, origin: Origin, metric: str | None) -> Table:
+def table_of_features(data: Any, origin: Origin, on_globe: bool | None) -> Table:
     records, positions, flaws, system = [], [], {}, system_of(data)
     in_degrees = system is None or is_geographic(system, True)
     for i, (geometry, named) in enumerate(features_of(data, origin.label), 1):
@@ -74,7 +74,7 @@ def table_of_features(data: Any, origin: Origin, metric: str | None) -> Table:
             origin.note(SHARED_PROPERTIES)
         records += [(i, named)] * len(found)
         positions += found
-    axes, system = _axes(system, positions, metric, origin)
+    axes, system = _axes(system, positions, on_globe, origin)
     axes += ("altitude",) * any(len(position) > 2 for position in positions)
     table = Table.of_records(origin, records)
     rows: list[Row] = [
@@ -86,7 +86,7 @@ def table_of_features(data: Any, origin: Origin, metric: str | None) -> Table:
 
 
 def _axes(
-    system: str | None, positions: list[list[Any]], metric: str | None, origin: Origin
+    system: str | None, positions: list[list[Any]], on_globe: bool | None, origin: Origin
 ) -> tuple[tuple[str, ...], str | None]:
     """The axes' names and their system. The positions are moved into it."""
     pairs = [p[:2] for p in positions[:SAMPLE_ROWS] if p and all(isinstance(value, float) for value in p[:2])]
@@ -96,10 +96,10 @@ def _axes(
     usable = [p for p in positions if p and all(isinstance(value, float) for value in p[:2])]
     try:
         axes, moved, system = located(
-            np.array([p[:2] for p in usable]).reshape(-1, 2), system, metric, origin
+            np.array([p[:2] for p in usable]).reshape(-1, 2), system, on_globe, origin
         )
     except InputError:
-        if metric == "greatcircle":
+        if on_globe:
             raise
         origin.note(
             "its crs is not known as longitude and latitude, so distances are planar, in its own unit"
@@ -111,7 +111,7 @@ def _axes(
 
 
 def _centroid(geometry: Any, in_degrees: bool, origin: Origin) -> list[Any]:
-    from omloc.reading.geography.shapes import centroid, shape_of
+    from omloc.reading.geography.geometries import centroid, shape_of
 
     try:
         position = list(centroid(shape_of(geometry), in_degrees))

@@ -22,7 +22,7 @@ def read(source: Source, options: ReadOptions) -> Table | None:
     origin = Origin(source.label, "feature")
     layer = _chosen(layers, origin, options.sheet)
     positions, rows, flaws = _positions(layer, origin)
-    axes, positions, system = located(positions, layer.system, options.metric, origin)
+    axes, positions, system = located(positions, layer.system, options.in_degrees, origin)
     fields = {name + "_" * (name.lower() in axes): column[rows] for name, column in layer.fields.items()}
     table = table_of_frame(dict(zip(axes, positions.T, strict=True)) | fields)
     return replace(table, origin=origin, axes=(0, 1), flaws=flaws, free_form=False, system=system)
@@ -48,7 +48,7 @@ def _positions(layer: Layer, origin: Origin) -> tuple[Floats, Ints, dict[int, st
     """Positions (m, 2) that are NaN where there is none, the feature of each, and the flaws by row."""
     import shapely
 
-    from omloc.reading.geography.shapes import centroid
+    from omloc.reading.geography.geometries import centroid
     from omloc.reading.geography.systems import is_in_degrees
 
     shapes, reasons = layer.shapes.copy(), {}

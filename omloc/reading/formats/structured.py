@@ -30,10 +30,10 @@ def read(source: Source, options: ReadOptions) -> Table:
     except RecursionError:
         raise InputError(f"{source.label} is nested too deeply") from None
     if isinstance(data, dict) and not geojson.is_geojson(data) and not _rows_in(data):
-        return _under_a_key(data, source.label, options.sheet, options.metric)
+        return _under_a_key(data, source.label, options.sheet, options.in_degrees)
     if options.sheet is not None:
         raise InputError(f"--sheet chooses among lists under keys, and {source.label} has none")
-    return _table(data, Origin(source.label, "point"), options.metric)
+    return _table(data, Origin(source.label, "point"), options.in_degrees)
 
 
 def json_in(text: str) -> Any:
@@ -52,9 +52,9 @@ def json_in(text: str) -> Any:
         return values
 
 
-def _table(data: Any, origin: Origin, metric: str | None) -> Table:
+def _table(data: Any, origin: Origin, on_globe: bool | None) -> Table:
     if geojson.is_geojson(data):
-        return geojson.table_of_features(data, Origin(origin.label, "feature", origin.notes), metric)
+        return geojson.table_of_features(data, Origin(origin.label, "feature", origin.notes), on_globe)
     return table_of_rows(_rows_in(data) or [], origin)
 
 
@@ -97,7 +97,7 @@ def _lists(data: dict[str, Any], path: tuple[str, ...] = ()) -> Iterator[tuple[s
             yield from _lists(value, (*path, key))
 
 
-def _under_a_key(data: dict[str, Any], label: str, asked: str | None, metric: str | None) -> Table:
+def _under_a_key(data: dict[str, Any], label: str, asked: str | None, on_globe: bool | None) -> Table:
     found = {key: (value, holder) for key, value, holder in _lists(data)}
     if not found:
         raise InputError(
@@ -116,7 +116,7 @@ def _under_a_key(data: dict[str, Any], label: str, asked: str | None, metric: st
     origin = Origin(f"{label}, key {quoted(keys[0])}", "point")
     if len(found) > 1 and asked is None:
         origin.note("other keys hold lists too; --sheet chooses another")
-    return _table(_with_lists_beside(value, holder), origin, metric)
+    return _table(_with_lists_beside(value, holder), origin, on_globe)
 
 
 def _may_be_points(value: Any) -> bool:

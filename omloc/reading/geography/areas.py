@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import shapely
 
+from omloc.model.catalogue import SPACES
 from omloc.model.demand import Demand
 from omloc.model.errors import InputError, naming
 from omloc.model.regions.area import HULL, Area, polygons_in
@@ -56,7 +57,7 @@ def _area(given: Any, option: str, demand: Demand | None, settings: Settings, re
         return Area(
             drawing.name + " (repaired)" * any("repaired" in note for note in drawing.notes), drawing.parts
         )
-    on_globe = settings.metric == "greatcircle" or (settings.metric is None and demand.geographic)
+    on_globe = demand.geographic if settings.metric is None else not SPACES[settings.metric].affine
     in_degrees = on_globe or (demand.latitude_axis is not None and np.abs(demand.points).max() <= 360)
     with naming(drawing.name):
         parts = _in_system(drawing, demand.system or (systems.DEGREES if in_degrees else None), origin)

@@ -145,7 +145,7 @@ def _copies(source: Source, folder: Path, encoding: str | None) -> Iterator[tupl
         yield source.path.stem, copy.with_suffix(f".{kind}")
     elif re.search(rb"<(\w+:)?(kml|gpx)\b", start.replace(b"\0", b"")):
         check_size(source.label, source.size, _MOST_XML_BYTES)
-        declared = re.match(rb"\s*<\?xml[^>]*encoding=[\"']((?:iso|windows)[-\w]+)", start, re.I)
+        declared = re.match(rb"\s*<\?xml[^>]*encoding=[\"'](?!utf)([-\w]+)", start, re.I)
         text = whole_text(
             source, text_encoding(source, encoding or (declared[1].decode() if declared else None))
         )

@@ -14,11 +14,11 @@ import shapely
 
 from omloc.model.errors import InputError, naming, quoted
 from omloc.model.regions.area import MOST_VERTICES, polygons_in
-from omloc.reading.decoding import is_binary, text_encoding, whole_text
+from omloc.reading.decoding import is_binary, text_encoding
 from omloc.reading.formats import geojson
 from omloc.reading.formats.structured import MOST_JSON_BYTES, json_in
-from omloc.reading.geography.layers import read_layers
-from omloc.reading.geography.shapes import repaired, shape_of
+from omloc.reading.geography.geometries import are_sound, repaired, shape_of
+from omloc.reading.geography.layers import Layer, read_layers
 from omloc.reading.geography.systems import standard_name
 from omloc.reading.source import Source, check_size, opened, split_layer
 from omloc.reading.tables.table import Origin
@@ -64,7 +64,7 @@ def _of_file(path: Path, wanted: str | None, stamps: tuple[Any, ...]) -> Drawing
     """Kept while the file is unchanged, since each job of a batch asks for it."""
     name = path.name + (f":{wanted}" if wanted else "")
     with opened(path) as source:
-        if (layers := read_layers(source, wanted)) is None:
+        if (layers := _layers(source, wanted)) is None:
             if wanted is not None:
                 raise InputError(f"{source.label} has no layers, so none is called {quoted(wanted)}")
             return _drawing(name, source.label, *_of_text(source))
@@ -76,12 +76,22 @@ def _of_file(path: Path, wanted: str | None, stamps: tuple[Any, ...]) -> Drawing
     return _drawing(name, str(path), shapes, system, False)
 
 
+def _layers(source: Source, wanted: str | None) -> list[Layer] | None:
+    try:
+        return read_layers(source, wanted)
+    except InputError as error:
+        if "--encoding" not in str(error):
+            raise
+    # The attributes are not used, so any code page that takes all bytes will do.
+    return read_layers(source, wanted, "iso-8859-1")
+
+
 def _of_text(source: Source) -> tuple[Any, str | None, bool]:
     check_size(source.label, source.size, MOST_JSON_BYTES)
     encoding = text_encoding(source, None)
     if is_binary(source.head(1024).decode(encoding, "ignore")):
         raise InputError(f"{source.label} holds no polygons; {_FORMATS}")
-    text = whole_text(source, encoding)
+    text = source.path.read_text(encoding, "replace")  # Only the numbers count.
     try:
         if re.match(r"\s*(```\w*\s*|//.*\s*)?[{\[]", text):
             return *_of_geojson(json_in(text), source.label), True
@@ -111,10 +121,11 @@ def _drawing(name: str, label: str, shapes: Any, system: str | None, likely_degr
     shapes, origin = np.array(shapes, dtype=object), Origin(label, "feature")
     if (count := int(shapely.get_num_coordinates(shapes).sum())) > MOST_VERTICES:
         raise InputError(f"{label} has {count:,} vertices, above the limit of {MOST_VERTICES:,}; simplify it")
-    parts, others, mended = [], [], []
-    for i, shape in enumerate(shapes, 1):
+    sound = are_sound(shapes)
+    parts, others, mended = [shapely.force_2d(polygons_in(shapes[sound]))], [], []
+    for i in (np.flatnonzero(~sound) + 1).tolist():
         with naming(f"{label}, feature {i}"):
-            found, flaw = repaired(shape)
+            found, flaw = repaired(shapes[i - 1])
         parts.append(found)
         others += [i] * (not len(found))
         mended += [i] * (flaw is not None)

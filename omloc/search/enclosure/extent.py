@@ -36,6 +36,8 @@ def enclose(problem: Problem, default_box: tuple[Floats, Floats] | None, budget:
     region = problem.region
     kind = RegionKind.EVERYWHERE if region.is_everywhere else RegionKind.GIVEN
     if (whole := problem.space.whole) is not None and not region.has_finite_box:
+        if default_box is not None and not any(fence.keeps_in for fence in region.fences):
+            whole, kind = default_box, RegionKind.BOUNDING_BOX
         region = region.within(*whole)
     start = None
     if region.fences:

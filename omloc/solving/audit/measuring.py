@@ -17,7 +17,7 @@ def measured(points: Floats, x: Floats, space: Space) -> Floats:
     for start in range(0, len(points), step):
         part = slice(start, start + step)
         distances[part] = metric(points[part].T, x[:, None], p)
-    return distances
+    return distances if (unit := space.usual[1]) == 1 else distances * unit
 
 
 def _flat(columns: Floats, x: Floats, p: float) -> Floats:

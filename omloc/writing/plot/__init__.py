@@ -21,9 +21,10 @@ def check_plot(path: Path) -> None:
         )
 
 
-def write_plot(answers: Sequence[Answer], path: Path, site: Position | None = None) -> None:
-    """`site` is an existing site, to be shown beside the facility."""
-    from omloc.writing.plot.figure import draw, saved
+def write_plot(answers: Sequence[Answer], path: Path, site: Position | None = None) -> list[str]:
+    """`site` is an existing site, to be shown beside the facility. Returns notes on the picture."""
+    from omloc.writing.plot.figure import draw, notes_on, saved
 
     with saved(path) as figure:
         draw(figure, answers, site)
+    return notes_on(figure, answers[0], path)

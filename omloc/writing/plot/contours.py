@@ -46,6 +46,14 @@ def objective_over(problem: Problem, positions: Floats) -> Floats:
     return values.reshape(positions.shape[:-1])
 
 
+def sample_factor(answer: Answer, smooth: Problem) -> float:
+    """A sample's sum is smaller, so it is scaled to pass through the answer."""
+    if smooth is answer.problem or answer.result.objective is None:
+        return 1.0
+    own = float(objective_over(smooth, np.array([answer.result.location]))[0])
+    return answer.result.objective / own if own else 1.0
+
+
 def distance_over(answer: Answer, positions: Floats) -> Floats:
     """(..., d) -> (...): the distance from the facility, in the problem's norm or on the sphere."""
     return replace(answer.problem, points=np.array([answer.result.location])).distances(positions)[..., 0]

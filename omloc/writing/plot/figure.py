@@ -18,7 +18,11 @@ from omloc.writing.atomic import replacing
 from omloc.writing.plot import panel as panels
 from omloc.writing.plot.contours import stand_in
 from omloc.writing.plot.emphasis import circles
+from omloc.writing.plot.glyphs import glyph_notes
+from omloc.writing.plot.map_layers import draw_scale, draw_world
+from omloc.writing.plot.name_places import arrange_names
 from omloc.writing.plot.view import View, view_of
+from omloc.writing.plot.world import data_folder
 from omloc.writing.wording import amount, counted, shortened
 
 _STYLE = {
@@ -41,18 +45,33 @@ def saved(path: Path) -> Iterator[Figure]:
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
         figure = Figure(layout="constrained")
         yield figure
+        arrange_names(figure)
         with replacing(path) as draft:
             figure.savefig(draft, format=path.suffix[1:].lower(), dpi=_DOTS_PER_INCH)
+
+
+def notes_on(figure: Figure, answer: Answer, path: Path) -> list[str]:
+    bare = answer.space.period and data_folder() is None
+    return glyph_notes(figure, path) + [
+        "the map has no coasts; for them, install the extra omloc[plot]"
+    ] * bool(bare)
+
+
+def planes_of(answer: Answer) -> list[tuple[int, ...]]:
+    """The coordinates that each panel shows. North is up, also where the latitude comes first."""
+    dimension = answer.result.dimension
+    if dimension == 2 and not answer.space.period and answer.demand and answer.demand.latitude_axis == 0:
+        return [(1, 0)]
+    return list(combinations(range(min(dimension, 3)), 2)) or [(0,)]
 
 
 def draw(figure: Figure, answers: Sequence[Answer], site: Position | None = None) -> None:
     first = answers[0]
     grouped, dimension = first.group is not None, first.result.dimension
-    planes: list[tuple[int, ...]] = list(combinations(range(min(dimension, 3)), 2)) or [(0,)]
     reach = 0.0 if grouped or dimension == 1 else max(circles(first)[1], default=0.0)
     # The circle fitted to a short arc is far larger than the points.
     reach = reach if first.space.period or reach < 6 * first.spread else 0.0
-    views = [view_of(answers, plane, site, reach) for plane in planes]
+    views = [view_of(answers, plane, site, reach) for plane in planes_of(first)]
     smooth = None if grouped else stand_in(first)
     for panel, view in zip(figure.subplots(1, len(views), squeeze=False)[0], views, strict=True):
         if grouped:
@@ -105,7 +124,9 @@ def frame_panel(panel: Axes, answer: Answer, view: View) -> None:
     if view.west is not None:
         panel.xaxis.set_major_formatter(lambda x, _: _degrees(math.remainder(x, 360), "W", "E"))
         panel.yaxis.set_major_formatter(lambda y, _: _degrees(y, "S", "N"))
-        panel.locator_params(axis="x", nbins=7)
+        panel.locator_params(axis="x", nbins=7, steps=[1, 2, 3, 5, 6, 10])
+        draw_world(panel, view)
+        draw_scale(panel, view, answer.space)
 
 
 def _degrees(angle: float, negative: str, positive: str) -> str:

@@ -11,7 +11,7 @@ from omloc.model.expressions.tape import Tape
 from omloc.model.problem import Problem
 from omloc.model.result import Position
 from omloc.writing.answer import Answer
-from omloc.writing.plot.contours import allowed_over, distance_over, objective_over, searched
+from omloc.writing.plot.contours import allowed_over, distance_over, objective_over, sample_factor, searched
 from omloc.writing.plot.emphasis import (
     GREY,
     INK,
@@ -22,15 +22,16 @@ from omloc.writing.plot.emphasis import (
     deciding_points,
     point_kinds,
 )
+from omloc.writing.plot.levels import draw_levels
+from omloc.writing.plot.map_layers import draw_fences
+from omloc.writing.plot.name_places import MOVABLE
 from omloc.writing.plot.view import View
 from omloc.writing.wording import shortened
 
 MOST_MARKERS = 5000
 _MOST_NAMES = 25
-_CONTOUR_SHARES = (0.004, 0.02, 0.06, 0.13, 0.23, 0.36, 0.52, 0.7, 0.88)
 _DENSITY_CELLS = 220
 GROUP_COLOURS = ("#2a6fb0", "#e08214", "#2e9257", "#8a56b3", "#c81e3a", "#8c613c", "#d467ad", "#17a2b0")
-_CONTOUR = "#9db8a9"
 _NAME_STYLE: dict = {"fontsize": 7, "color": INK, "rotation": 60, "rotation_mode": "anchor", "clip_on": True}
 
 
@@ -38,7 +39,7 @@ def draw_plane(panel: Axes, answer: Answer, view: View, smooth: Problem | None) 
     """`smooth` is the problem whose contours are drawn."""
     problem = answer.problem
     if smooth is not None:
-        _contours(panel, smooth, view, sampled=smooth is not problem)
+        draw_levels(panel, answer, smooth, view)
     draw_region(panel, searched(answer), view)
     if problem.n:
         shown = view.project(problem.points)
@@ -64,7 +65,16 @@ def draw_groups(panel: Axes, answers: Sequence[Answer], view: View) -> None:
         for place in flattened(view, _optima(answer)[:1], i % len(GROUP_COLOURS)):
             draw_name(panel, answer.group or "(empty)", place, view, bold=True)
     panel.scatter([], [], s=25, color=GREY, label="demand points, coloured by group")
+    draw_point_names(panel, answers, view)
     _facilities(panel, np.empty((0, 2)), GREY, "each group's facility")
+
+
+def draw_point_names(panel: Axes, answers: Sequence[Answer], view: View) -> None:
+    """Of every group's points, if they are few enough to read."""
+    for row, answer in enumerate(answers if sum(each.result.n for each in answers) <= _MOST_NAMES else ()):
+        places = flattened(view, answer.problem.points, row % len(GROUP_COLOURS))
+        for i in _named(answer):
+            draw_name(panel, answer.name(i), places[i], view, bold=False)
 
 
 def draw_line(panel: Axes, answer: Answer, view: View, smooth: Problem | None) -> None:
@@ -73,11 +83,7 @@ def draw_line(panel: Axes, answer: Answer, view: View, smooth: Problem | None) -
     (ticks,), positions = view.grid(600)
     foot = panel.get_xaxis_transform()
     if smooth is not None:
-        values = objective_over(smooth, positions)
-        if smooth is not problem and answer.result.objective is not None:
-            # A sample's sum is smaller; the curve is scaled to pass through the answer.
-            own = objective_over(smooth, np.array([answer.result.location]))[0]
-            values *= answer.result.objective / own if own else 1.0
+        values = objective_over(smooth, positions) * sample_factor(answer, smooth)
         if np.isfinite(values).any():
             low, high = np.nanquantile(values, [0, 0.8])
             values[values > low + 4 * (high - low)] = np.nan  # A pole would flatten the rest.
@@ -126,6 +132,7 @@ def draw_region(panel: Axes, problem: Problem, view: View) -> None:
     if outside.any():
         panel.contourf(*ticks, outside, levels=[0.5, 1.5], colors=[GREY], alpha=0.3, zorder=1)
         panel.fill([], [], color=GREY, alpha=0.3, linewidth=0, label="outside the region")
+    draw_fences(panel, problem.region.fences, view)
     for constraint in problem.region.constraints:
         values = Tape([constraint.expression])(positions)[..., 0] if constraint.equality else np.zeros(1)
         if values.min() < 0 < values.max():
@@ -147,23 +154,6 @@ def flattened(view: View, points: Floats | Sequence[Position], row: int) -> Floa
     """(n, 2): groups on a line are stacked in rows."""
     shown = view.project(points)
     return shown if len(view.axes) == 2 else np.column_stack([shown, np.full(len(shown), row)])
-
-
-def _contours(panel: Axes, problem: Problem, view: View, sampled: bool) -> None:
-    ticks, positions = view.grid(min(_fine(problem), 120 if problem.points.size < 600 else 56))
-    values = objective_over(problem, positions) * (-1 if problem.objective.maximised else 1)
-    finite = values[np.isfinite(values)]
-    if finite.size == 0 or np.ptp(finite) <= 1e-12 * np.abs(finite).max():
-        return
-    # A level on a plateau would trace rounding noise, and close levels a ripple of no importance.
-    levels = np.quantile(finite, _CONTOUR_SHARES)
-    depth = levels[-1] - finite.min() or np.ptp(finite)
-    levels = levels[np.diff(levels, prepend=-np.inf) > 0.15 * (levels - finite.min())] + 1e-6 * depth
-    panel.contour(
-        *ticks, values, levels=levels, colors=_CONTOUR, linewidths=0.7, linestyles="solid", zorder=2
-    )
-    label = f"objective, from {problem.n:,} of the points" if sampled else "objective's contours"
-    panel.plot([], [], color=_CONTOUR, linewidth=0.9, label=label)
 
 
 def _sizes(weights: Floats, n: int, heaviest: float) -> Floats:
@@ -241,17 +231,16 @@ def _facilities(panel: Axes, places: Floats, colour: str, label: str) -> None:
 
 
 def draw_name(panel: Axes, text: str, place: Floats, view: View, bold: bool) -> None:
-    on_the_right = place[0] > 0.25 * view.lower[0] + 0.75 * view.upper[0]
     panel.annotate(
         shortened(text, 24),
         (place[0], place[1]),
-        xytext=(-7 if on_the_right else 7, 6),
-        horizontalalignment="right" if on_the_right else "left",
+        xytext=(0, 0),
+        label=MOVABLE,
         textcoords="offset points",
         fontsize=9 if bold else 7.5,
         fontweight="bold" if bold else "normal",
         color=INK,
-        zorder=2.5,
+        zorder=2.5 + 3 * bold,
         in_layout=False,
         bbox={"facecolor": "white", "alpha": 0.6, "linewidth": 0, "pad": 0.5},
     )

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import combinations
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -19,7 +18,7 @@ from omloc.writing.networks.network_report import heading
 from omloc.writing.networks.territories import Run, runs_of
 from omloc.writing.plot import panel as panels
 from omloc.writing.plot.emphasis import BLUE, GREY, INK, ORANGE, Kind
-from omloc.writing.plot.figure import add_legend, frame_panel, size_for
+from omloc.writing.plot.figure import add_legend, frame_panel, planes_of, size_for
 from omloc.writing.plot.view import View, view_of
 from omloc.writing.wording import amount, counted, shortened, small
 
@@ -36,11 +35,10 @@ def draw_networks(figure: Figure, answers: Sequence[Answer], evaluation: Evaluat
         maps = [given, (f"best found: {amount(first.result.objective, 7)}", maps[0][1])]
     elif first.result.runs:
         maps = [(f"with {series[0][-1].asked:,} new", maps[0][1])]
-    planes: list[tuple[int, ...]] = list(combinations(range(min(first.result.dimension, 3)), 2)) or [(0,)]
     # The view makes room for a result's minimisers.
     marks = tuple(facility.location for _, runs in maps for run in runs for facility in run.facilities)
     framed = [replace(answer, result=replace(answer.result, minimisers=marks)) for answer in answers]
-    views = [view_of(framed, plane, None, 0.0) for plane in planes]
+    views = [view_of(framed, plane, None, 0.0) for plane in planes_of(first)]
     shown = [(title, runs, view) for title, runs in maps for view in views]
     columns = len(views) + bool(first.result.runs) if len(views) > 1 else len(shown) + bool(first.result.runs)
     grid = list(figure.subplots(len(maps) if len(views) > 1 else 1, columns, squeeze=False).flat)
@@ -114,6 +112,7 @@ def _map(panel: Axes, runs: Sequence[Run], view: View) -> None:
             float(weights.max()),
         )
     panel.scatter([], [], s=25, color=GREY, label="demand points, coloured by facility")
+    panels.draw_point_names(panel, [run.answer for run in runs], view)
     if len(runs) == 1 and runs[0].result.dimension == 2 and len(sites):
         _territories(panel, runs[0], colours[:-1], view)
     for row, (first, run) in enumerate(zip(firsts, runs, strict=False)):

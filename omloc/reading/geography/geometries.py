@@ -37,6 +37,13 @@ def _ring(positions: Any) -> np.ndarray:
     return ring
 
 
+def are_sound(shapes: Any) -> Any:
+    """Which geometries are valid polygons or multipolygons as they stand."""
+    kinds, types = shapely.get_type_id(shapes), shapely.GeometryType
+    sized = (np.abs(shapely.bounds(shapes)) <= LARGEST).all(axis=-1)
+    return ((kinds == types.POLYGON) | (kinds == types.MULTIPOLYGON)) & sized & shapely.is_valid(shapes)
+
+
 def repaired(shape: Any) -> tuple[Any, str | None]:
     """A geometry's polygons, each of them valid, and what was wrong if one was not."""
     parts = shapely.force_2d(polygons_in(shape))
@@ -54,6 +61,8 @@ def repaired(shape: Any) -> tuple[Any, str | None]:
 
 def centroid(shape: Any, in_degrees: bool) -> tuple[float, float]:
     """Of the area, in the file's own coordinates. Parts that the date line has split are joined again."""
+    if shapely.get_num_geometries(shape) == 1 and are_sound(shape):
+        return shape.centroid.coords[0]
     parts = repaired(shape)[0]
     if not len(parts):
         raise InputError(f"its geometry is {quoted(shape.geom_type)}, and empty")

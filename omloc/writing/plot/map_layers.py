@@ -1,0 +1,79 @@
+"""What makes a panel a map: land and water, borders, the outlines of fences, and a scale."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection, PolyCollection
+
+from omloc.model.arrays import Floats
+from omloc.model.regions.fence import Fence
+from omloc.model.spaces.space import Space
+from omloc.writing.plot import world
+from omloc.writing.plot.emphasis import INK
+from omloc.writing.plot.view import View
+
+_WATER, _LAND, _COAST, _BORDER, _FENCE = "#e4eef6", "#fdfcf8", "#8fa6b8", "#b0a8a0", "#565d66"
+_NARROWEST = 0.25
+"""In degrees. In a smaller view, a coast that is a kilometre off would mislead."""
+_STEPS_ACROSS = 3000
+
+
+def draw_world(panel: Axes, view: View) -> None:
+    if (folder := world.data_folder()) is None or (view.upper - view.lower).max() < _NARROWEST:
+        return
+    areas = sorted(world.shapes(folder, "gshhs", view.lower, view.upper), key=lambda shape: shape[0] % 5)
+    colours = [_LAND if level % 2 else _WATER for level, _ in areas]
+    # Whatever lies outside the view is pressed onto its rim, which keeps vector files small.
+    rings = [_within(ring, view) for _, ring in areas]
+    panel.set_facecolor(_WATER)
+    panel.add_collection(PolyCollection(rings, facecolors=colours, linewidths=0, zorder=0), autolim=False)
+    _lines(panel, [part for ring in rings for part in _without_seams(ring)], _COAST, 0.5, 0.6)
+    borders = [_within(line, view) for _, line in world.shapes(folder, "countries", view.lower, view.upper)]
+    _lines(panel, borders, _BORDER, 0.6, 0.6)
+
+
+def _within(line: Floats, view: View) -> Floats:
+    """The line without what is out of sight, or finer than the picture."""
+    size = view.upper - view.lower
+    side = np.sign(line - np.clip(line, view.lower, view.upper))
+    cells = np.where(side.any(axis=1, keepdims=True), side / 2, (line - view.lower) // (size / _STEPS_ACROSS))
+    changes = (cells[1:] != cells[:-1]).any(axis=1)
+    return line[np.append(True, changes) | np.append(changes, True)]
+
+
+def _without_seams(ring: Floats) -> list[Floats]:
+    """The data cuts land along the date line, and Antarctica along Greenwich and the pole too."""
+    x, y = ring.T
+    on_cut = (x % 360 == 180) | ((x % 360 == 0) & (y < -60)) | (y == -90)
+    return np.split(ring, 1 + np.flatnonzero(on_cut[1:] & on_cut[:-1]))
+
+
+def _lines(panel: Axes, lines: Sequence[Floats], colour: str, width: float, height: float) -> None:
+    panel.add_collection(LineCollection(lines, colors=colour, linewidths=width, zorder=height), autolim=False)
+
+
+def draw_fences(panel: Axes, fences: Sequence[Fence], view: View) -> None:
+    lines = [line[:, list(view.axes)] for fence in fences for line in fence.outline()]
+    if view.west is not None:
+        lines = [
+            line + [turn, 0] for line in lines for turn in world.turns_into(line, view.lower, view.upper)
+        ]
+    _lines(panel, [_within(line, view) for line in lines], _FENCE, 0.8, 1.2)
+
+
+def draw_scale(panel: Axes, view: View, space: Space) -> None:
+    """True along the middle parallel, where the map is true in every direction."""
+    middle, size = (view.lower + view.upper) / 2, view.upper - view.lower
+    step = 1e-3 * size[0]
+    per_degree = float(space.distances(space.embedded(middle[None] + [step, 0]), middle)[0]) / step
+    if not (most := per_degree * size[0] / 5) > 0:
+        return
+    decade = 10 ** np.floor(np.log10(most))
+    length = max(factor * decade for factor in (1, 2, 5) if factor * decade <= most * (1 + 1e-9))
+    ends = 0.03 + np.array([0, 0, 1, 1]) * length / per_degree / size[0]
+    style: dict = {"color": INK, "transform": panel.transAxes, "zorder": 6}
+    panel.plot(ends, [0.042, 0.03, 0.03, 0.042], linewidth=1.1, solid_joinstyle="miter", **style)
+    where = f" at {abs(middle[1]):.0f}°{'NS'[int(middle[1] < 0)]}" if size[1] > 15 else ""
+    text = f"{length:,.10g}{space.unit}" + (" at the equator" if where[4:6] == "0°" else where)
+    panel.text(ends[0] + 0.008, 0.048, text, fontsize=7.5, in_layout=False, **style)
