@@ -77,7 +77,7 @@ def _tell_guesses(parts: _Parts, settings: FitSettings) -> dict[str | None, tupl
 def _write_result(request: Request, features: Sequence[Feature]) -> None:
     destination, column = request.destination, request.job.group_column
     if destination.format == "json":
-        destination.write(records.json_text(fit_records.fits_json(features, column)))
+        destination.write(records.json_text(records.results_json(features, column)))
     elif destination.format == "csv":
         destination.write(records.csv_text([fit_records.fit_record(feature) for feature in features]))
     elif destination.format == "geojson":

@@ -55,12 +55,16 @@ def evaluation_blocks(evaluation: Evaluation, answer: Answer) -> list[Block]:
     rows += distance_rows(answer, evaluation)
     if not evaluation.feasible:
         rows += [("Region", "the site lies outside the region over which the optimum was sought")]
-    if evaluation.excess is not None:
-        share = "" if evaluation.excess_percent is None else f" ({abs(evaluation.excess_percent):.4g} %)"
-        side = "worse" if evaluation.excess >= 0 else "better"
-        best = "the optimum" if answer.result.status is Status.OPTIMAL else "the best site found"
-        rows += [("Difference", f"{amount(abs(evaluation.excess), 6)}{share} {side} than {best}")]
-    return [Block("Existing site", rows), *solve_blocks(answer)]
+    return [Block("Existing site", rows + difference_rows(evaluation, "site")), *solve_blocks(answer)]
+
+
+def difference_rows(evaluation: Evaluation, subject: str) -> Rows:
+    if evaluation.excess is None:
+        return []
+    share = "" if evaluation.excess_percent is None else f" ({abs(evaluation.excess_percent):.4g} %)"
+    side = "worse" if evaluation.excess >= 0 else "better"
+    best = "the optimum" if evaluation.optimum.status is Status.OPTIMAL else f"the best {subject} found"
+    return [("Difference", f"{amount(abs(evaluation.excess), 6)}{share} {side} than {best}")]
 
 
 def relaxation_blocks(report: RelaxationReport, maximised: bool, answer: Answer | None = None) -> list[Block]:
@@ -160,8 +164,8 @@ def _verdict(result: Result) -> str:
 
 def radii(answer: Answer) -> dict[str, float]:
     """By label, those that are lengths: center and range measure weight times distance."""
-    result = answer.result
-    if result.problem != "variance" and answer.problem.weighted and (answer.problem.weights != 1).any():
+    result, problem = answer.result, answer.problem
+    if problem.objective.steps and problem.weighted and (problem.weights != 1).any():
         return {}
     return {label: value for name, label in _RADII.items() if (value := getattr(result, name)) is not None}
 

@@ -2,7 +2,7 @@
 
 import csv
 from collections.abc import Iterator, Sequence
-from typing import Any, TextIO
+from typing import TYPE_CHECKING, Any, TextIO
 
 import numpy as np
 
@@ -12,13 +12,16 @@ from omloc.writing.answer import Answer, default_axes
 from omloc.writing.records import csv_cells
 from omloc.writing.wording import inert
 
+if TYPE_CHECKING:
+    from omloc.writing.fits.feature import Feature
+
 _CHUNK_CELLS = 100_000
 
 
 def write_points(points: Floats, file: TextIO) -> None:
     """With every digit, so that reading them back gives the same floats."""
     file.write(",".join(default_axes(points.shape[1])) + "\n")
-    for rows in chunks(*points.shape):
+    for rows in _chunks(*points.shape):
         file.write("".join(",".join(map(repr, point)) + "\n" for point in points[rows].tolist()))
 
 
@@ -44,15 +47,22 @@ def assignment_rows(answer: Answer, problem: Problem, distances: Floats) -> Iter
     shares = problem.objective.shares(distances, problem.weights)
     if shares is not None:
         shares = (-shares if problem.objective.maximised else shares) + 0.0
-    numbers = (*problem.points.T, answer.problem.weights, distances, ranks)
-    for rows in chunks(problem.n, len(numbers) + 3):
-        names = [inert(answer.name(i)) for i in range(problem.n)[rows]]
+    return point_rows(answer, [*problem.points.T, answer.problem.weights, distances, ranks, shares])
+
+
+def point_rows(answer: "Answer | Feature", figures: Sequence[Any]) -> Iterator[tuple[Any, ...]]:
+    """Each point's group, if any, its name and its `figures`. These are (n,), or None for an empty column."""
+    n = len(figures[0])
+    for rows in _chunks(n, len(figures) + 2):
+        names = [inert(answer.name(i)) for i in range(n)[rows]]
         columns: list[list[Any]] = [] if answer.group is None else [[inert(answer.group)] * len(names)]
-        columns += [names, *(column[rows].tolist() for column in numbers)]
-        columns += [[None] * len(names) if shares is None else shares[rows].tolist()]
+        columns += [
+            names,
+            *([None] * len(names) if each is None else each[rows].tolist() for each in figures),
+        ]
         yield from zip(*columns, strict=True)
 
 
-def chunks(n: int, width: int) -> Iterator[slice]:
+def _chunks(n: int, width: int) -> Iterator[slice]:
     step = max(_CHUNK_CELLS // width, 1)
     return (slice(start, start + step) for start in range(0, n, step))

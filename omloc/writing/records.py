@@ -4,13 +4,17 @@ import csv
 import io
 import json
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from omloc.model.named_problems import PROBLEMS
 from omloc.model.result import FORMAT_VERSION, Evaluation, Position, RelaxationReport
 from omloc.writing.answer import Answer
 from omloc.writing.wording import inert
+
+if TYPE_CHECKING:
+    from omloc.writing.fits.feature import Feature
 
 Record = dict[str, Any]
 _RADII = ("radius", "inner_radius", "outer_radius")
@@ -37,7 +41,7 @@ def csv_cells(values: Iterable[Any]) -> list[Any]:
     ]
 
 
-def results_json(answers: Sequence[Answer], group_column: str | None) -> Record:
+def results_json(answers: Sequence["Answer | Feature"], group_column: str | None) -> Record:
     if group_column is None:
         return answers[0].result.to_dict()
     groups = [{"group": answer.group, **answer.result.to_dict()} for answer in answers]
@@ -62,13 +66,16 @@ def _record(answer: Answer, radii: Sequence[str]) -> Record:
     after |= {"eps_obj": relaxation.get("eps_obj"), "weight_column": columns and columns.weight}
     after |= {"unused_columns": "; ".join(columns.unused) if columns else None}
     # Scripts count columns, so those of the first release keep their places.
-    late = {"radius": after.pop("radius")} if data["problem"] == "variance" and radii else {}
+    is_late = PROBLEMS[answer.result.problem].fits_round and "radius" in radii
+    late = {"radius": after.pop("radius")} if is_late else {}
     late |= {name: data[name] for name in _DISTANCES} | {"relative_error": relaxation.get("relative_error")}
-    after |= late
-    axes = answer.axes
+    return with_coordinates(before, answer.axes, data["location"], after | late)
+
+
+def with_coordinates(before: Record, axes: Sequence[str], place: Position | None, after: Record) -> Record:
     if len({*axes, *before, *after}) < len(axes) + len(before) + len(after):
         axes = tuple(f"x{j + 1}" for j in range(len(axes)))  # A column called "n" must not hide the count.
-    return before | dict(zip(axes, data["location"] or [None] * len(axes), strict=True)) | after
+    return before | dict(zip(axes, place or [None] * len(axes), strict=True)) | after
 
 
 def evaluation_record(evaluation: Evaluation, answer: Answer) -> Record:

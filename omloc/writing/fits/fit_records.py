@@ -2,24 +2,15 @@
 
 import csv
 from collections.abc import Sequence
-from typing import Any, TextIO
+from typing import TextIO
 
 import numpy as np
 
-from omloc.model.result import FORMAT_VERSION
 from omloc.writing.fits.feature import Feature
-from omloc.writing.point_lists import chunks
+from omloc.writing.point_lists import point_rows
 from omloc.writing.records import Record, csv_cells
-from omloc.writing.wording import inert
 
 _FIGURES = ("radius", "diameter", "inner_radius", "outer_radius", "form_error", "flatness", "objective")
-
-
-def fits_json(features: Sequence[Feature], group_column: str | None) -> Record:
-    if group_column is None:
-        return features[0].result.to_dict()
-    groups = [{"group": feature.group, **feature.result.to_dict()} for feature in features]
-    return {"format_version": FORMAT_VERSION, "group_by": group_column, "groups": groups}
 
 
 def fit_record(feature: Feature) -> Record:
@@ -71,8 +62,4 @@ def write_deviations(features: Sequence[Feature], file: TextIO) -> None:
             np.degrees(feature.angles) % 360 if result.shape == "circle" else None,
             feature.radii.heights,
         ]
-        for rows in chunks(result.n, len(header)):
-            names = [inert(feature.name(i)) for i in range(result.n)[rows]]
-            columns: list[list[Any]] = [[inert(feature.group or "")] * len(names)] * grouped + [names]
-            columns += [[None] * len(names) if each is None else each[rows].tolist() for each in figures]
-            writer.writerows(zip(*columns, strict=True))
+        writer.writerows(point_rows(feature, figures))

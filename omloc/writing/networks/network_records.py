@@ -8,7 +8,7 @@ from omloc.model.result import Evaluation, Facility
 from omloc.writing.answer import Answer
 from omloc.writing.networks.territories import Run, runs_of
 from omloc.writing.point_lists import assignment_header, assignment_rows
-from omloc.writing.records import Record, csv_cells, feature
+from omloc.writing.records import Record, csv_cells, feature, with_coordinates
 from omloc.writing.wording import inert
 
 _OF_FACILITY = ("points", "weight", "mean_distance", "max_distance")
@@ -54,19 +54,10 @@ def _listed(
 
 
 def facility_records(answers: Sequence[Answer], evaluation: Evaluation | None = None) -> list[Record]:
-    records = []
-    for run, facility, before, after in _listed(answers, evaluation):
-        axes = run.answer.axes
-        if len({*axes, *before, *after}) < len(axes) + len(before) + len(after):
-            axes = tuple(
-                f"x{j + 1}" for j in range(len(axes))
-            )  # A column called "n" must not hide the count.
-        records.append(
-            before
-            | dict(zip(axes, facility.location if facility else [None] * len(axes), strict=True))
-            | after
-        )
-    return records
+    return [
+        with_coordinates(before, run.answer.axes, facility.location if facility else None, after)
+        for run, facility, before, after in _listed(answers, evaluation)
+    ]
 
 
 def facility_features(answers: Sequence[Answer], evaluation: Evaluation | None = None) -> Record:

@@ -29,11 +29,7 @@ def comparison_blocks(evaluation: Evaluation, answer: Answer) -> list[Block]:
     rows = [("Objective", amount(evaluation.objective)), *plain_report.distance_rows(answer, evaluation)]
     if not evaluation.feasible:
         rows += [("Region", "a site lies outside the region over which the optimum was sought")]
-    if evaluation.excess is not None:
-        share = "" if evaluation.excess_percent is None else f" ({abs(evaluation.excess_percent):.4g} %)"
-        side = "worse" if evaluation.excess >= 0 else "better"
-        best = "the optimum" if answer.result.status is Status.OPTIMAL else "the best network found"
-        rows += [("Difference", f"{amount(abs(evaluation.excess), 6)}{share} {side} than {best}")]
+    rows += plain_report.difference_rows(evaluation, "network")
     given = _facility_table("Its facilities", [Run(answer, evaluation.facilities or ())])
     return [Block("Existing network", rows), given, *network_blocks([answer])]
 
