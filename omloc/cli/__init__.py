@@ -10,7 +10,7 @@ from omloc.cli.terminal import abandon_stdout, tell
 from omloc.model.errors import InputError
 
 COMMANDS = ("solve", "fit", "evaluate", "relax", "generate", "batch", "report", "completion")
-"""Each is the `command` of the module omloc.cli.NAME, which imports what is heavy inside its function."""
+"""Each is the `command` of the module omloc.cli.NAME_command, which imports what is heavy in its function."""
 
 _BAD_INPUT, _LIMIT = 2, 4
 _CLOSED_PIPE = 141  # What a shell reports for a program that SIGPIPE ended.
@@ -21,7 +21,7 @@ class _Commands(click.Group):
         return list(COMMANDS)
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
-        return import_module(f"omloc.cli.{cmd_name}").command if cmd_name in COMMANDS else None
+        return import_module(f"omloc.cli.{cmd_name}_command").command if cmd_name in COMMANDS else None
 
     def invoke(self, ctx: click.Context) -> Any:
         try:
