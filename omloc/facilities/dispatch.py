@@ -11,14 +11,14 @@ from omloc.facilities.ground.clients import Clients
 from omloc.facilities.ground.instance import Instance, Siting
 from omloc.facilities.ground.raster import NOWHERE_BARRED, draw_raster
 from omloc.facilities.ground.terrain import TERRAINS, Terrain
+from omloc.facilities.lagrangian.least_sums import least_sum, priced
 from omloc.facilities.lagrangian.rank_bounds import least_ordered
-from omloc.facilities.lagrangian.sums import least_sum, priced
 from omloc.facilities.placing.lone_site import free_site, lone_site
 from omloc.facilities.placing.shuffling import LARGEST, Shuffler
 from omloc.model.arrays import Floats
 from omloc.model.budget import Budget
 from omloc.model.errors import InputError
-from omloc.model.network import POWERS
+from omloc.model.named_problems import PROBLEMS
 from omloc.model.objectives.lambdas import Lambda
 from omloc.model.objectives.ordered_median import OrderedMedian
 from omloc.model.problem import Problem
@@ -47,7 +47,7 @@ class Dispatcher:
 
     def __init__(self, problem: Problem, foothold: Floats, is_open: bool, existing: Floats) -> None:
         self.problem, self.terrain = problem, TERRAINS[problem.space.metric](problem, foothold, is_open)
-        terrain, power = self.terrain, POWERS.get(problem.name, 1)
+        terrain, power = self.terrain, PROBLEMS[problem.name].power
         self._places, weights = terrain.places(problem.points), problem.weights * terrain.unit**power
         table = np.column_stack([self._places, weights, np.full(problem.n, np.inf)])
         caps = Clients(terrain, table, np.array([0, problem.n]), power).paid(terrain.places(existing))

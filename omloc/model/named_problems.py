@@ -12,6 +12,7 @@ class Named(NamedTuple):
     takes: tuple[str, ...] = ()
     on_globe: bool = False
     fits_round: bool = False  # Its answer is a circle or a sphere near all the points.
+    power: int = 1  # Above 1, it is the weighted sum of this power of the distances.
 
 
 PROBLEMS = {
@@ -82,6 +83,7 @@ PROBLEMS = {
         "{weighted}sum of the squared distances",
         "gravity centreofgravity centerofgravity cog barycentre barycenter meancentre meancenter kmeans",
         on_globe=True,
+        power=2,
     ),
     "variance": Named(
         "variance:variance",

@@ -7,20 +7,19 @@ import numpy as np
 from omloc.model.arrays import Floats, Ints
 from omloc.model.demand import LARGEST
 from omloc.model.errors import InputError, quoted
+from omloc.model.named_problems import PROBLEMS
 from omloc.model.network_options import Sites
 from omloc.model.problem import Problem, unit_weights
 from omloc.model.settings import Settings
 
 MOST_DIMENSIONS = 3
-POWERS = {"centroid": 2}
-"""The problems that sum a power of the distances."""
 
 
 def check_network(problem: Problem, settings: Settings) -> None:
     if not settings.lists_facilities:
         return
-    objective = problem.objective
-    if problem.name not in POWERS and not (objective.steps and objective.grows and not objective.formulas):
+    objective, power = problem.objective, PROBLEMS[problem.name].power
+    if power == 1 and not (objective.steps and objective.grows and not objective.formulas):
         cause = ", since a lambda is negative" if objective.steps and not objective.formulas else ""
         raise InputError(
             f"problem {problem.name} is not solved for several facilities{cause}; those that are: "

@@ -16,8 +16,8 @@ from omloc.facilities.covers.centers import least_largest
 from omloc.facilities.enumerating.tangent_programs import MOST_POINTS, close_by_assignments
 from omloc.facilities.ground.clients import Clients
 from omloc.facilities.ground.instance import Instance, Siting
+from omloc.facilities.lagrangian.least_sums import SumSearch, least_sum, priced
 from omloc.facilities.lagrangian.pricing import Pricer
-from omloc.facilities.lagrangian.sums import SumSearch, least_sum, priced
 from omloc.facilities.placing.ranked_search import RankedSearch, best_ranked
 from omloc.model.arrays import Floats
 from omloc.model.objectives.lambdas import Lambda
