@@ -96,6 +96,9 @@ def _write_files(request: Request, features: Sequence[Feature]) -> None:
     if request.plot is not None:
         from omloc.writing.plot.figure import saved
         from omloc.writing.plot.form_chart import draw_fits
+        from omloc.writing.plot.glyphs import glyph_notes
 
         with status_line("drawing"), saved(request.plot) as figure:
             draw_fits(figure, features)
+        for note in glyph_notes(figure, request.plot):
+            tell("note", note)

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PolyCollection
+from matplotlib.path import Path
 
 from omloc.model.arrays import Floats
 from omloc.model.regions.fence import Fence
@@ -13,10 +14,12 @@ from omloc.writing.plot import world
 from omloc.writing.plot.emphasis import INK
 from omloc.writing.plot.view import View
 
-_WATER, _LAND, _COAST, _BORDER, _FENCE = "#e4eef6", "#fdfcf8", "#8fa6b8", "#b0a8a0", "#565d66"
+_WATER, _LAND, _COAST, _BORDER, _FENCE = "#cbe2f3", "#fdfcf8", "#7f9ab0", "#b0a8a0", "#565d66"
+_MAINLAND = 1, 5
 _NARROWEST = 0.25
 """In degrees. In a smaller view, a coast that is a kilometre off would mislead."""
 _STEPS_ACROSS = 3000
+_ABOVE_TINTS = 0.6
 
 
 def draw_world(panel: Axes, view: View) -> None:
@@ -28,9 +31,13 @@ def draw_world(panel: Axes, view: View) -> None:
     rings = [_within(ring, view) for _, ring in areas]
     panel.set_facecolor(_WATER)
     panel.add_collection(PolyCollection(rings, facecolors=colours, linewidths=0, zorder=0), autolim=False)
-    _lines(panel, [part for ring in rings for part in _without_seams(ring)], _COAST, 0.5, 0.6)
+    # A tint on the water would pass for the grey of what is outside the region.
+    if land := [Path(ring) for ring, (level, _) in zip(rings, areas, strict=True) if level in _MAINLAND]:
+        for tint in (image for image in panel.images if image.zorder < _ABOVE_TINTS):
+            tint.set_clip_path(Path.make_compound_path(*land), panel.transData)
+    _lines(panel, [part for ring in rings for part in _without_seams(ring)], _COAST, 0.5, _ABOVE_TINTS)
     borders = [_within(line, view) for _, line in world.shapes(folder, "countries", view.lower, view.upper)]
-    _lines(panel, borders, _BORDER, 0.6, 0.6)
+    _lines(panel, borders, _BORDER, 0.6, _ABOVE_TINTS)
 
 
 def _within(line: Floats, view: View) -> Floats:
