@@ -1,9 +1,10 @@
 """What a solve returns, in the user's units, and its JSON form."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import asdict, dataclass, field, fields, replace
 from enum import StrEnum
+from functools import partial
 from typing import Any
 
 from omloc.model.demand import Columns
@@ -168,24 +169,7 @@ class Result:
         check_format(data)
         if runs := tuple(map(cls.from_dict, data.get("runs", ()))):
             return replace(runs[-1], runs=runs)
-        values = known_fields(cls, data)
-        if data.get("facilities") is not None:
-            values["facilities"] = tuple(
-                Facility(**known_fields(Facility, one)) for one in data["facilities"]
-            )
-        values["status"], values["region"] = (
-            Status(data["status"]),
-            RegionKind(data.get("region", "everywhere")),
-        )
-        for name, kind in (("columns", Columns), ("search", SearchReport), ("relaxation", RelaxationReport)):
-            if data.get(name) is not None:
-                part = known_fields(kind, data[name])
-                if "blocks" in part:
-                    part["blocks"] = {int(size): number for size, number in part["blocks"].items()}
-                if part.get("tree") is not None:
-                    part["tree"] = TreeReport(**known_fields(TreeReport, part["tree"]))
-                values[name] = kind(**part)
-        return cls(**values)
+        return restored(cls, data)
 
 
 @dataclass(frozen=True)
@@ -226,9 +210,25 @@ def plain(value: Any) -> Any:
     return str(value) if isinstance(value, StrEnum) else value
 
 
-def known_fields(kind: Any, data: Mapping[str, Any]) -> dict[str, Any]:
-    return {item.name: _tuples(data[item.name]) for item in fields(kind) if item.name in data}
+def restored(kind: Any, data: Mapping[str, Any] | None) -> Any:
+    """The dataclass that was written as this plain data. Fields that it does not have are ignored."""
+    if data is None:
+        return None
+    names = [item.name for item in fields(kind) if item.name in data]
+    return kind(**{name: _RESTORERS.get(name, _tuples)(data[name]) for name in names})
 
 
 def _tuples(value: Any) -> Any:
     return tuple(map(_tuples, value)) if isinstance(value, list) else value
+
+
+_RESTORERS: dict[str, Callable[[Any], Any]] = {
+    "status": Status,
+    "region": RegionKind,
+    "columns": partial(restored, Columns),
+    "search": partial(restored, SearchReport),
+    "relaxation": partial(restored, RelaxationReport),
+    "tree": partial(restored, TreeReport),
+    "blocks": lambda blocks: {int(size): number for size, number in blocks.items()},
+    "facilities": lambda each: None if each is None else tuple(restored(Facility, one) for one in each),
+}

@@ -5,7 +5,7 @@ from dataclasses import asdict, dataclass
 from typing import Any, ClassVar
 
 from omloc.model.demand import Columns
-from omloc.model.result import FORMAT_VERSION, Position, Status, check_format, known_fields, plain
+from omloc.model.result import FORMAT_VERSION, Position, Status, check_format, plain, restored
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -58,7 +58,4 @@ class FitResult:
     @classmethod
     def from_dict(cls, data: Mapping[str, Any]) -> "FitResult":
         check_format(data)
-        columns = data.get("columns") and Columns(**known_fields(Columns, data["columns"]))
-        values = known_fields(cls, data)
-        values |= {"status": Status(data["status"]), "columns": columns}
-        return cls(**values)
+        return restored(cls, data)
