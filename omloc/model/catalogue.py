@@ -55,7 +55,7 @@ def build_problem(demand: Demand | None, settings: Settings) -> tuple[Problem, P
     if metric == Globe.metric:
         _check_sphere(name, points, space.norm)
     build = resolve_name(f"omloc.model.objectives.{PROBLEMS[name].builder}")
-    objective, parameters = build(settings, n, d)
+    objective, parameters = (build(), {}) if isinstance(build, type) else build(settings, n, d)
     weights = unit_weights(n) if demand is None or demand.weights is None else demand.weights
     if weights.strides == (0,) and (weights[:1] != 1).any():
         weights = weights.copy()  # Only ones may be stored without memory: see Problem.weighted.

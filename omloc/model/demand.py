@@ -59,12 +59,10 @@ class Demand:
         if self.weights.max() == 0:
             raise InputError("every weight is zero")
 
-    @classmethod
-    def from_arrays(cls, points: ArrayLike, weights: ArrayLike | None = None) -> "Demand":
-        return cls(point_array(points)).weighted(weights)
-
     def weighted(self, weights: ArrayLike | None) -> "Demand":
-        return self if weights is None else replace(self, weights=weight_array(weights))
+        if weights is None:
+            return self
+        return replace(self, weights=_floats(weights, "weights must be numbers, one per point"))
 
     def subset(self, rows: Ints) -> "Demand":
         return replace(
@@ -79,10 +77,6 @@ def point_array(points: ArrayLike) -> Floats:
     """A flat list of numbers is read as points on a line."""
     table = _floats(points, "points must be numbers, in rows of equal length")
     return table[:, None] if table.ndim == 1 else table
-
-
-def weight_array(weights: ArrayLike) -> Floats:
-    return _floats(weights, "weights must be numbers, one per point")
 
 
 def _floats(values: ArrayLike, complaint: str) -> Floats:

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 
 class Named(NamedTuple):
-    builder: str  # A function (settings, n, d) -> Built in omloc.model.objectives, as module:name.
+    builder: str  # In omloc.model.objectives: a function (settings, n, d) -> Built, or a plain class.
     help: str
     meaning: str  # Of the objective, in a report. It may name {distances}, {weighted} and the parameters.
     words: str = ""  # What else users call it, without hyphens. Problems may share a word.
@@ -78,7 +78,7 @@ PROBLEMS = {
         on_globe=True,
     ),
     "centroid": Named(
-        "centroid:centroid",
+        "centroid:Centroid",
         "least sum of squared distances (centre of gravity)",
         "{weighted}sum of the squared distances",
         "gravity centreofgravity centerofgravity cog barycentre barycenter meancentre meancenter kmeans",
@@ -86,14 +86,14 @@ PROBLEMS = {
         power=2,
     ),
     "variance": Named(
-        "variance:variance",
+        "variance:Variance",
         "least variance of the distances (least-squares circle)",
         "{weighted}sum of squared deviations from the mean distance",
         "leastsquares circlefit spherefit bestfit lsc",
         fits_round=True,
     ),
     "obnoxious": Named(
-        "obnoxious:obnoxious",
+        "obnoxious:Obnoxious",
         "least sum of weight over squared distance",
         "sum of weight over squared distance",
         "undesirable noxious nuisance",

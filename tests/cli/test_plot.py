@@ -4,7 +4,7 @@ from xml.etree import ElementTree
 import numpy as np
 import pytest
 
-from omloc.model.demand import Demand
+from omloc.model.demand import Demand, point_array
 from omloc.model.result import Result, Status
 from omloc.model.settings import Settings
 from omloc.writing import plot
@@ -17,7 +17,7 @@ pytest.importorskip("matplotlib")
 
 
 def answer(points, location, problem, metric="planar", **options):
-    demand = Demand.from_arrays(points)
+    demand = Demand(point_array(points))
     result = Result(Status.OPTIMAL, problem, *demand.points.shape, location=location, metric=metric)
     return Answer(result, demand, Settings(problem=problem, metric=metric, **options))
 

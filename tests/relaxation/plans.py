@@ -1,6 +1,6 @@
 from omloc.model.budget import Budget
 from omloc.model.catalogue import build_problem
-from omloc.model.demand import Demand
+from omloc.model.demand import Demand, point_array
 from omloc.model.settings import Settings
 from omloc.relaxation.plan import Plan
 from omloc.search.direct import rough_incumbent
@@ -9,7 +9,7 @@ from omloc.search.enclosure.extent import enclose
 
 def inner_problem(points, weights=None, **options):
     """The problem as the engines see it."""
-    demand = None if points is None else Demand.from_arrays(points, weights)
+    demand = None if points is None else Demand(point_array(points)).weighted(weights)
     problem = build_problem(demand, Settings.from_mapping(options))[0].normalised()[0]
     return enclose(problem, problem.bounding_box if problem.n else None, Budget()).problem
 

@@ -1,6 +1,6 @@
 from dataclasses import replace
 
-from omloc.model.demand import Columns, Demand
+from omloc.model.demand import Columns, Demand, point_array
 from omloc.model.result import Result, Status
 from omloc.model.settings import Settings
 from omloc.writing.answer import Answer
@@ -11,7 +11,7 @@ RESULT = Result(Status.OPTIMAL, "weber", 2, 2, location=(0.0, 1.0), objective=3.
 
 
 def answer(**changes):
-    return Answer(replace(RESULT, **changes), Demand.from_arrays([[-1, 0], [1, 0]]), Settings())
+    return Answer(replace(RESULT, **changes), Demand(point_array([[-1, 0], [1, 0]])), Settings())
 
 
 def test_every_optimum_is_shown():

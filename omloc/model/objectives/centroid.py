@@ -4,8 +4,7 @@ import numpy as np
 
 from omloc.model.arrays import Floats
 from omloc.model.frame import Frame
-from omloc.model.objectives.objective import Built, Objective, PointSum
-from omloc.model.settings import Settings
+from omloc.model.objectives.objective import Objective, PointSum
 
 
 class Centroid(PointSum):
@@ -29,7 +28,3 @@ class Centroid(PointSum):
 
     def resolution(self, length: float, weight: float, n: int) -> float:
         return n * weight * length**2
-
-
-def centroid(settings: Settings, n: int, d: int) -> Built:
-    return Centroid(), {}

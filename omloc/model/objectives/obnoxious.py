@@ -4,8 +4,7 @@ import numpy as np
 
 from omloc.model.arrays import Floats
 from omloc.model.frame import Frame
-from omloc.model.objectives.objective import Built, Lines, Objective, PointSum
-from omloc.model.settings import Settings
+from omloc.model.objectives.objective import Lines, Objective, PointSum
 
 
 class Obnoxious(PointSum):
@@ -39,7 +38,3 @@ class Obnoxious(PointSum):
 
     def inward(self, frame: Frame) -> tuple[Objective, float]:
         return self, frame.length**-2
-
-
-def obnoxious(settings: Settings, n: int, d: int) -> Built:
-    return Obnoxious(), {}

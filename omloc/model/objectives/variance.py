@@ -4,8 +4,7 @@ import numpy as np
 
 from omloc.model.arrays import Floats
 from omloc.model.frame import Frame
-from omloc.model.objectives.objective import Built, Objective, PointSum
-from omloc.model.settings import Settings
+from omloc.model.objectives.objective import Objective, PointSum
 
 
 class Variance(PointSum):
@@ -34,7 +33,3 @@ class Variance(PointSum):
 
 def _deviations(distances: Floats, weights: Floats) -> Floats:
     return distances - (distances * weights).sum(axis=-1, keepdims=True) / weights.sum()
-
-
-def variance(settings: Settings, n: int, d: int) -> Built:
-    return Variance(), {}
