@@ -77,11 +77,12 @@ def _write_files(request: Request, answers: Sequence[Answer], evaluation: Evalua
         with status_line("writing assignments"), text_output(request.assignments) as file:
             write_assignments(answers, file)
     if request.plot is not None:
-        from omloc.writing.plot import write_plot
-
         with status_line("drawing"):
-            notes = write_plot(answers, request.plot, evaluation.at if evaluation else None)
-        for note in notes:
+            from omloc.writing.plot.figure import draw, notes_on, saved
+
+            with saved(request.plot) as figure:
+                draw(figure, answers, evaluation.at if evaluation else None)
+        for note in notes_on(figure, answers[0], request.plot):
             tell("note", note)
 
 
