@@ -47,9 +47,7 @@ def _write_result(request: Request, answers: Sequence[Answer], evaluation: Evalu
         data = evaluation.to_dict() if evaluation else records.results_json(answers, column)
         destination.write(records.json_text(data))
     elif first.result.facilities is not None:
-        from omloc.cli import network_delivery
-
-        network_delivery.write_result(request, answers, evaluation)
+        _write_network(request, answers, evaluation)
     elif destination.format == "csv":
         rows = (
             [records.evaluation_record(evaluation, first)] if evaluation else records.result_records(answers)
@@ -65,23 +63,40 @@ def _write_result(request: Request, answers: Sequence[Answer], evaluation: Evalu
         destination.show(group_report.group_blocks(answers, column))
 
 
-def _write_files(request: Request, answers: Sequence[Answer], evaluation: Evaluation | None) -> None:
-    if answers[0].result.facilities is not None:
-        from omloc.cli import network_delivery
+def _write_network(request: Request, answers: Sequence[Answer], evaluation: Evaluation | None) -> None:
+    """In any format but JSON, which is written as for one facility."""
+    from omloc.writing.networks import network_records, network_report
 
-        network_delivery.write_files(request, answers, evaluation)
-        return
+    destination = request.destination
+    if destination.format == "csv":
+        destination.write(records.csv_text(network_records.facility_records(answers, evaluation)))
+    elif destination.format == "geojson":
+        destination.write(records.json_text(network_records.facility_features(answers, evaluation)))
+    elif evaluation:
+        destination.show(network_report.comparison_blocks(evaluation, answers[0]))
+    else:
+        destination.show(network_report.network_blocks(answers, request.job.group_column))
+
+
+def _write_files(request: Request, answers: Sequence[Answer], evaluation: Evaluation | None) -> None:
+    several = answers[0].result.facilities is not None
     if request.assignments is not None:
+        from omloc.writing.networks.network_records import write_network_assignments
         from omloc.writing.point_lists import write_assignments
 
         with status_line("writing assignments"), text_output(request.assignments) as file:
-            write_assignments(answers, file)
+            (write_network_assignments if several else write_assignments)(answers, file)
     if request.plot is not None:
         with status_line("drawing"):
             from omloc.writing.plot.figure import draw, notes_on, saved
 
             with saved(request.plot) as figure:
-                draw(figure, answers, evaluation.at if evaluation else None)
+                if several:
+                    from omloc.writing.plot.territory_map import draw_networks
+
+                    draw_networks(figure, answers, evaluation)
+                else:
+                    draw(figure, answers, evaluation.at if evaluation else None)
         for note in notes_on(figure, answers[0], request.plot):
             tell("note", note)
 
