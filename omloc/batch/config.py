@@ -9,11 +9,11 @@ from pathlib import Path
 from typing import Any
 
 from omloc.batch.resources import RESOURCE_KEYS, Resources
-from omloc.model.choices import RELAXATION_OPTIONS
 from omloc.model.errors import InputError, naming, quoted, unknown_name
 from omloc.model.generate import DISTRIBUTIONS
 from omloc.model.numbers import whole
 from omloc.model.option import Option, dashed, spellings
+from omloc.model.settings import RELAXATION_OPTIONS
 from omloc.reading.safe_yaml import Section, load_yaml
 from omloc.reading.source import STDIN
 from omloc.reading.spec import normalised

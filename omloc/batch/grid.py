@@ -7,9 +7,9 @@ from typing import Any
 
 from omloc.batch.config import GENERATOR_KEYS, MOST_JOBS, NAMED_KEYS, Axis, Choice, Config, Layer
 from omloc.model.catalogue import PROBLEM_OPTIONS
-from omloc.model.choices import RELAXATION_OPTIONS
 from omloc.model.errors import InputError
 from omloc.model.option import dashed
+from omloc.model.settings import RELAXATION_OPTIONS
 from omloc.reading.read_options import READ_KEYS
 from omloc.reading.spec import Options
 from omloc.reading.spec_keys import FIT_OPTIONS, INPUT_KEYS

@@ -7,7 +7,6 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any, Self, SupportsFloat
 
-from omloc.model.choices import FORMULATIONS, METHODS, METRICS, RELAXATION_OPTIONS, SOLVERS
 from omloc.model.errors import InputError
 from omloc.model.named_problems import PROBLEMS
 from omloc.model.network_options import Sites, counts, sites
@@ -21,6 +20,12 @@ Texts = str | Iterable[str]
 Functions = str | Mapping[str, object] | Iterable[str | Mapping[str, object]]
 Shapes = Mapping[str, object] | Iterable[Mapping[str, object]]
 
+METHODS = ("auto", "sdp", "direct")
+FORMULATIONS = ("tight", "paper")
+SOLVERS = ("auto", "mosek", "clarabel", "arrow")
+METRICS = ("planar", "greatcircle")
+RELAXATION_OPTIONS = ("formulation", "order", "solver")
+"""Naming any of these asks for the relaxation."""
 _MOST_ORDER = 50
 _LEAST_TOL = 1e-13
 _TOL_OF_SEVERAL = 1e-6

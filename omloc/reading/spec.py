@@ -7,11 +7,11 @@ from pathlib import Path
 from typing import Any
 
 from omloc.model.catalogue import PROBLEM_OPTIONS
-from omloc.model.choices import RELAXATION_OPTIONS
 from omloc.model.errors import InputError, naming, quoted, unknown_name
 from omloc.model.option import Option, canonical, dashed, spellings
 from omloc.model.regions.area import HULL
 from omloc.model.regions.from_options import entries
+from omloc.model.settings import RELAXATION_OPTIONS
 from omloc.reading.source import STDIN
 from omloc.reading.spec_keys import FIT_KEYS, SPEC_KEYS
 
