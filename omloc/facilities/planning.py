@@ -12,6 +12,7 @@ from omloc.model.budget import Budget, Progress
 from omloc.model.catalogue import build_problem
 from omloc.model.demand import Demand
 from omloc.model.errors import quoted
+from omloc.model.named_problems import PROBLEMS
 from omloc.model.network import minimised, positions_of
 from omloc.model.objectives.lambdas import Lambda
 from omloc.model.objectives.ordered_median import OrderedMedian
@@ -123,7 +124,7 @@ class Planner:
             result,
             location=tuple(new[0].tolist()) if len(new) == 1 else None,
             objective=value,
-            radius=value if result.problem == "center" else None,
+            radius=value if PROBLEMS[result.problem].encloses else None,
             mean_distance=self.problem.mean(distances),
             max_distance=float(distances.max()),
             facilities=facilities_of(self.problem, self.existing, self.settings.existing_sites, new),

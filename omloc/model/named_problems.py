@@ -12,6 +12,7 @@ class Named(NamedTuple):
     takes: tuple[str, ...] = ()
     on_globe: bool = False
     fits_round: bool = False  # Its answer is a circle or a sphere near all the points.
+    encloses: bool = False  # Its objective is the radius within which every point is served.
     power: int = 1  # Above 1, it is the weighted sum of this power of the distances.
 
 
@@ -29,6 +30,7 @@ PROBLEMS = {
         "largest of the {distances}",
         "centre minimax minmax max chebyshev enclosing enclosingcircle enclosingball circumscribed mcc",
         on_globe=True,
+        encloses=True,
     ),
     "kcentrum": Named(
         "ordered_median:kcentrum",

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from omloc.model.arrays import Floats
+from omloc.model.catalogue import SPACES
 from omloc.model.demand import Demand
 from omloc.model.errors import InputError
 from omloc.model.numbers import items, real
@@ -14,7 +15,7 @@ from omloc.model.settings import Settings
 
 def order_warnings(demand: Demand, settings: Settings, at: Any = None) -> Iterator[str]:
     """A warning for each that lies away from the points as it stands, and among them if it is swapped."""
-    latitude = 1 if settings.metric == "greatcircle" else demand.latitude_axis
+    latitude = 1 if settings.metric and SPACES[settings.metric].period else demand.latitude_axis
     if latitude is None or demand.points.shape[1] != 2:
         return
     order = "longitude, latitude" if latitude else "latitude, longitude"

@@ -16,7 +16,6 @@ from omloc.model.regions.circles import Circle
 from omloc.model.regions.fence import Fence
 from omloc.model.regions.region import Constraint, Region
 from omloc.model.settings import Settings
-from omloc.model.spaces.globe import Globe
 from omloc.model.spaces.space import Space
 
 MOST_CONSTRAINTS = 1000
@@ -34,7 +33,7 @@ def build_region(settings: Settings, dimension: int, space: Space, points: Float
         raise InputError(f"a region may have at most {MOST_CONSTRAINTS} constraints")
     texts, balls, discs, halfspaces = groups
     circles: tuple[Fence, ...] = ()
-    if isinstance(space, Globe):
+    if not space.affine:
         if texts or halfspaces:
             raise InputError(
                 "on the sphere a region takes no constraints; give bounds, ball, forbidden or polygons, "
@@ -136,7 +135,7 @@ def _centre_and_radius(shape: Any, dimension: int, kind: str) -> tuple[list[Frac
     return centre, radius
 
 
-def _circle(shape: Any, kind: str, space: Globe) -> Circle:
+def _circle(shape: Any, kind: str, space: Space) -> Circle:
     centre, radius = _centre_and_radius(shape, 2, kind)
     lon, lat = map(float, centre)
     if abs(lat) > 90 or abs(lon) > 360:

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import ClassVar
 
 import numpy as np
 
@@ -70,7 +69,7 @@ class Globe(Space):
     unit = " km"
     anywhere = "anywhere on the sphere"
     axes = "lon", "lat"
-    radius: ClassVar[float] = EARTH_RADIUS_KM
+    radius = EARTH_RADIUS_KM
 
     def embedded(self, points: Floats) -> Floats:
         return unit_vectors(points)

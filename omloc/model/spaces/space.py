@@ -19,6 +19,8 @@ class Space:
     metric: ClassVar[str] = "planar"
     affine: ClassVar[bool] = True
     """Distances are convex and algebraic, and coordinates may be moved and scaled."""
+    radius: ClassVar[float] = np.inf
+    """Of curvature, in the unit of distances."""
     period: ClassVar[float | None] = None
     """Of the first coordinate."""
     stride: ClassVar[float] = 1.0

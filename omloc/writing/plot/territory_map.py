@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from omloc.model.arrays import Floats, Ints
+from omloc.model.named_problems import PROBLEMS
 from omloc.model.network import served
 from omloc.model.result import Evaluation
 from omloc.writing import plain_report
@@ -152,7 +153,7 @@ def _territories(panel: Axes, run: Run, colours: Ints, view: View) -> None:
     panel.imshow(tints, origin="lower", extent=extent, alpha=0.12, zorder=0.5)
     weights, radius = run.problem.weights, run.service[1].max()
     if (
-        run.result.problem == "center"
+        PROBLEMS[run.result.problem].encloses
         and weights.min() == weights.max()
         and distances.min() < radius < distances.max()
     ):
