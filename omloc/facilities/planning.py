@@ -114,6 +114,7 @@ class Planner:
             | ({"facilities": count} if limit is None else {"max_distance": limit}),
             norm=str(problem.norm),
             metric=problem.space.metric,
+            units=problem.space.unit.strip() or None,
             region=RegionKind.EVERYWHERE if problem.region.is_everywhere else RegionKind.GIVEN,
             columns=demand.columns if demand else None,
             facilities=(),
