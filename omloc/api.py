@@ -95,9 +95,11 @@ def fit(points: Points, *, progress: Reporter = None, **options: Any) -> FitResu
     return fit_demand(*library_fit(points, options), progress)
 
 
-def solve_demand(demand: Demand | None, settings: Settings, progress: Reporter = None) -> Result:
+def solve_demand(
+    demand: Demand | None, settings: Settings, progress: Reporter = None, confirm: bool = True
+) -> Result:
     if not settings.lists_facilities:
-        return one_site.solve_demand(demand, settings, progress)
+        return one_site.solve_demand(demand, settings, progress, confirm)
     from omloc.facilities.planning import solve_network
 
     return solve_network(demand, settings, progress)

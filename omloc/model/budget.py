@@ -85,6 +85,12 @@ class Budget:
         if self.progress is not None:
             self.progress(Progress(stage, steps, gap))
 
+    def charge(self, work: float, point: Any) -> None:
+        """A long search tells what it has done since it last told, and its best point, which may be None.
+
+        `work` is counted from sizes, in about the seconds of one core. Under `auto` it sets the turns.
+        """
+
     def pacer(self) -> Callable[[], bool]:
         """Call it once per step: true if the budget is spent, or a step like the last would overrun it."""
         times: list[float] = []

@@ -1,5 +1,7 @@
 """The moment relaxation as a stage of a solve: whether it is affordable, and at which orders."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
@@ -7,6 +9,7 @@ import numpy as np
 
 from omloc.model.budget import Budget
 from omloc.model.errors import InputError, TooLargeError
+from omloc.search.incumbent import Incumbent
 from omloc.solving.moment_points import local_optima
 from omloc.solving.outcome import Outcome
 from omloc.solving.preparation import Prepared
@@ -26,6 +29,8 @@ CHECKING_WORK = 3e8
 _LARGEST_BLOCK = 250
 """A moment matrix that is beyond AFFORDABLE_WORK by itself."""
 _TOO_LARGE = "its predicted size is too large; name an order to solve it"
+_WITHIN_REACH = 1e-2
+"""A gap that polishing may close."""
 CLOSE_ENOUGH = 1e-6
 
 
@@ -67,31 +72,58 @@ def first_plan(task: Prepared, known: Outcome, budget: Budget) -> "Plan":
 
 
 def relax(task: Prepared, known: Outcome, budget: Budget) -> Outcome:
-    settings, gained = task.settings, Outcome()
     if known.bound == np.inf:
-        return gained
+        return Outcome()
     if budget.spent and known.finding is not None:
         return Outcome(notes=("relaxation skipped: no time was left",))
-    from omloc.relaxation.lift import least_block
+    relaxations = Relaxations(task, known, budget)
+    relaxations.solve_all(known)
+    return relaxations.gained
 
-    try:
-        if not settings.asks_for_relaxation and least_block(task.inner) > _LARGEST_BLOCK:
-            raise TooLargeError(_TOO_LARGE)
-        plan = first_plan(task, known, budget)
-        if not (settings.asks_for_relaxation or _affords(task, known, plan)):
-            raise TooLargeError(_TOO_LARGE)
-        while True:
-            outcome, following = _solve(task, known.then(gained), plan, budget)
-            gained = gained.then(outcome)
-            if following is None:
-                return gained
-            plan = following
-    except TooLargeError as error:
-        if settings.asks_for_relaxation:
-            raise
-        return gained.then(Outcome(notes=(f"relaxation skipped: {error}",)))
-    except MemoryError:
-        return gained.then(Outcome(warnings=("the relaxation ran out of memory",)))
+
+class Relaxations:
+    """One order after another. `plan` is the next, if one is worth solving."""
+
+    def __init__(self, task: Prepared, known: Outcome, budget: Budget) -> None:
+        from omloc.relaxation.lift import least_block
+
+        self._task, self._budget, self.gained = task, budget, Outcome()
+        self.plan: Plan | None = None
+        with self._within_means():
+            named = task.settings.asks_for_relaxation
+            if not named and least_block(task.inner) > _LARGEST_BLOCK:
+                raise TooLargeError(_TOO_LARGE)
+            plan = first_plan(task, known, budget)
+            if not (named or _affords(task, known, plan)):
+                raise TooLargeError(_TOO_LARGE)
+            self.plan = plan
+
+    def is_outdated(self, known: Outcome) -> bool:
+        """Whether a better point would give a tighter plan."""
+        return self.plan is not None and known.value < self.plan.cutoff
+
+    def solve_next(self, known: Outcome, sparing: bool = False) -> None:
+        """If `sparing`, its points are polished only where that may close the gap."""
+        plan, self.plan = self.plan, None
+        if plan is not None:
+            with self._within_means():
+                outcome, self.plan = _solve(self._task, known.then(self.gained), plan, self._budget, sparing)
+                self.gained = self.gained.then(outcome)
+
+    def solve_all(self, known: Outcome) -> None:
+        while self.plan is not None:
+            self.solve_next(known)
+
+    @contextmanager
+    def _within_means(self) -> Iterator[None]:
+        try:
+            yield
+        except TooLargeError as error:
+            if self._task.settings.asks_for_relaxation:
+                raise
+            self.gained = self.gained.then(Outcome(notes=(f"relaxation skipped: {error}",)))
+        except MemoryError:
+            self.gained = self.gained.then(Outcome(warnings=("the relaxation ran out of memory",)))
 
 
 def _affords(task: Prepared, known: Outcome, plan: "Plan") -> bool:
@@ -100,13 +132,21 @@ def _affords(task: Prepared, known: Outcome, plan: "Plan") -> bool:
     return plan.work <= (AFFORDABLE_WORK if plan.order <= 2 else HIGH_ORDER_WORK)
 
 
-def _solve(task: Prepared, known: Outcome, plan: "Plan", budget: Budget) -> tuple[Outcome, "Plan | None"]:
+def _solve(
+    task: Prepared, known: Outcome, plan: "Plan", budget: Budget, sparing: bool
+) -> tuple[Outcome, "Plan | None"]:
     """One relaxation, and the plan that is worth solving next."""
     problem, tol, notes = task.inner, task.settings.tol, list[str]()
     decisive, size = not task.is_closed(known.value, known.bound), min(known.value, plan.cutoff)
     unit = problem.gap_unit(size if np.isfinite(size) else 0.0)
     solved = plan.solve(task.settings.solver or "auto", tol * unit / 8, decisive, budget, notes.append)
-    outcome = Outcome(notes=tuple(notes)).then(_points(task, solved, budget) if decisive else Outcome())
+    outcome = Outcome(notes=tuple(notes))
+    if decisive and sparing:
+        outcome = outcome.then(_unpolished(task, solved))
+    if decisive and not (
+        sparing and problem.gap(min(known.value, outcome.value), solved.bound) > _WITHIN_REACH
+    ):
+        outcome = outcome.then(_points(task, solved, budget))
     value = min(known.value, outcome.value)
     bound = min(solved.bound, known.finding.bound_outside if known.finding and plan.presolved else np.inf)
     outcome = replace(outcome, bound=bound, solved=replace(solved, bound=bound))
@@ -138,6 +178,13 @@ def _raised(task: Prepared, known: Outcome, plan: "Plan") -> "Plan | None":
     except TooLargeError:
         return None
     return plan
+
+
+def _unpolished(task: Prepared, solved: "Solved") -> Outcome:
+    best = Incumbent(task.inner)
+    for point in () if solved.extraction is None else solved.extraction.points:
+        best.attempt(point)
+    return Outcome(best.point, best.value)
 
 
 def _points(task: Prepared, solved: "Solved", budget: Budget) -> Outcome:

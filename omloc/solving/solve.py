@@ -33,11 +33,14 @@ def budget_of(settings: Limits, progress: Reporter = None) -> Budget:
     return Budget(settings.time_limit or np.inf, settings.threads or usable_cores(), progress)
 
 
-def solve_demand(demand: Demand | None, settings: Settings, progress: Reporter = None) -> Result:
+def solve_demand(
+    demand: Demand | None, settings: Settings, progress: Reporter = None, confirm: bool = True
+) -> Result:
+    """Without `confirm`, `auto` solves no relaxation after the search has closed the gap."""
     budget = budget_of(settings, progress)
     with budget.catching_interrupts(), budget.limiting_threads():
         task = prepare(demand, settings, budget)
-        known = run_stages(task, budget)
+        known = run_stages(task, budget, confirm)
         verdict = audit(task, known)
         return state(task, known, verdict, budget)
 

@@ -125,7 +125,7 @@ class Tree:
             bound, _, group = heapq.heappop(self._queue)
             self._open -= len(group.cells)
             budget.report("branch and bound", self.best.steps, self.best.problem.gap(self.best.value, bound))
-            self._work_on(group)
+            self._work_on(group, budget)
         return False
 
     def remaining(self) -> Group:
@@ -171,7 +171,7 @@ class Tree:
             self._leaves.append(replace(group[done], landscape=self.root))
         return group[alive & ~done]
 
-    def _work_on(self, group: Group) -> None:
+    def _work_on(self, group: Group, budget: Budget) -> None:
         if not len((group := self._unsettled(group)).cells):
             return
         threshold = self.best.value - (0 if self._locating else self._slack)
@@ -194,6 +194,8 @@ class Tree:
         bounds, positions, estimates = bound_cells(landscape, group.cells, threshold)
         self.best.steps += len(bounds)
         self._try_best(positions, estimates)
+        if group.bounds.min() < self.best.value - self._slack:
+            budget.charge(self._work(group), self.best.point)
         group = self._unsettled(replace(group, bounds=np.fmax(group.bounds, bounds)), just_bounded=True)
         if not len(group.cells):
             return
@@ -202,6 +204,13 @@ class Tree:
         if coarse.any():
             self._waiting.append(replace(group[coarse], landscape=self.root))
         self._push(group[~coarse])
+
+    def _work(self, group: Group) -> float:
+        """What bounding these boxes takes, as `Budget.charge` counts it, by a fit to timings."""
+        problem = self.best.problem
+        per_vertex = 3e-8 * group.landscape.size + 7e-7 * (1 + min(len(problem.region.constraints), 4))
+        work = 5.5e-4 * (problem.dimension + 2) + len(group.cells) * self._vertices * per_vertex
+        return work * (3 if problem.objective.formulas else 1)
 
     def _try_best(self, positions: Floats, estimates: Floats) -> None:
         region = self.best.problem.region

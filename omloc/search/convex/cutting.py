@@ -13,6 +13,9 @@ from omloc.search.feasibility import project, tangent_basis
 from omloc.search.incumbent import Incumbent
 
 _CUTS_PER_SQUARED_DIMENSION = 150
+_ALWAYS_QUICK = 6
+"""Up to this dimension the cuts are never worth interrupting."""
+_CUT_WORK, _VALUE_WORK = 1e-4, 5e-9
 
 
 def cut_down(oracle: Oracle, best: Incumbent, goal: float, budget: Budget, hint: Tangent | None) -> None:
@@ -50,6 +53,8 @@ def cut_down(oracle: Oracle, best: Incumbent, goal: float, budget: Budget, hint:
             best.prove(min(tangent.value - ellipsoid.reach(slope), best.value) - noise)
         if cuts % 16 == 0:
             budget.report("convex search", best.steps, best.gap)
+            if len(x) > _ALWAYS_QUICK:
+                budget.charge(16 * (_CUT_WORK + _VALUE_WORK * oracle.problem.points.size), best.point)
         if best.gap <= goal or budget.spent or ellipsoid.reach(slope) <= noise / 8:
             return
         if not ellipsoid.cut(slope, max(excess - noise, 0.0)):

@@ -10,8 +10,8 @@ from omloc.model.objectives.lambdas import Lambda, largest
 from omloc.model.objectives.ordered_median import OrderedMedian
 from omloc.model.problem import Problem, unit_weights
 from omloc.search.convex.cutting import cut_down
-from omloc.search.convex.descent import descend
 from omloc.search.convex.pieces import follow_pieces
+from omloc.search.convex.quasi_newton import descend
 from omloc.search.convex.smoothing import MOST_STEPS, follow_smoothing
 from omloc.search.convex.tangents import Oracle
 from omloc.search.convex.weiszfeld import reweigh
