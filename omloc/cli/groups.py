@@ -1,17 +1,23 @@
-"""Solving a job's groups one after another."""
+"""Solving a job's groups in turn, with the other cores' help where they are many."""
 
 import time
 from collections.abc import Callable, Sequence
+from contextlib import closing
 from dataclasses import replace
 from typing import TypeVar
 
 from omloc.api import solve_demand
 from omloc.cli.progress import StatusLine
+from omloc.cli.spare_cores import SpareCores
+from omloc.model.budget import usable_cores
 from omloc.model.catalogue import build_problem
 from omloc.model.errors import naming, quoted
 from omloc.reading.solve_input import Job
 from omloc.writing.answer import Answer
 
+MOST_CONFIRMED = 100
+"""With more groups, a gap that the search closes gets no relaxation as a second opinion."""
+_MOST_ON_ALL_THREADS = 16
 _LEAST_SECONDS = 1e-3
 _Answer = TypeVar("_Answer")
 
@@ -20,20 +26,32 @@ def solve_groups(job: Job, line: StatusLine) -> tuple[list[Answer], int]:
     """The answers, and the number of groups that Ctrl-C left without one."""
     if job.groups is None:
         return [Answer(solve_demand(job.demand, job.settings, line), job.demand, job.settings)], 0
-    parts = list(job.parts())
+    names, parts = [], []
+    cores = job.settings.threads or usable_cores()
+    shared = len(job.groups) > _MOST_ON_ALL_THREADS
+    # One thread each, whichever process solves it, so that the digits do not depend on who was quicker.
+    given = replace(job, settings=replace(job.settings, threads=1)) if shared else job
     # A k that is too large for the last group should not be found out after the others are solved.
-    for group, demand, settings in parts:
+    for group, demand, settings in given.parts():
         with naming(f"group {quoted(group)}"):
             build_problem(demand, settings)
+        names.append(str(group))
+        parts.append((demand, settings))
+    confirm = len(parts) <= MOST_CONFIRMED
 
     def solve(turn: int, time_limit: float | None) -> Answer:
-        group, demand, settings = parts[turn]
-        settings = replace(settings, time_limit=time_limit)
-        with naming(f"group {quoted(group)}"):
-            return Answer(solve_demand(demand, settings, line), demand, settings, group)
+        group, (demand, settings) = names[turn], parts[turn]
+        if (result := spare.reach(turn, time_limit)) is None:
+            limited = settings if time_limit is None else replace(settings, time_limit=time_limit)
+            with naming(f"group {quoted(group)}"):
+                result = solve_demand(demand, limited, line, confirm)
+        return Answer(result, demand, settings, group)
 
-    names = [str(group) for group, _, _ in parts]
-    return in_turns(names, solve, lambda answer: answer.result.warnings, job.settings.time_limit, line)
+    with closing(SpareCores(parts, cores if shared else 1, confirm)) as spare:
+        answers, _ = in_turns(names, solve, lambda each: each.result.warnings, job.settings.time_limit, line)
+    ahead = [turn for turn in sorted(spare.results) if turn >= len(answers)]
+    answers += [Answer(spare.results[turn], *parts[turn], names[turn]) for turn in ahead]
+    return answers, len(parts) - len(answers)
 
 
 def in_turns(
