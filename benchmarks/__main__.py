@@ -5,7 +5,18 @@ from pathlib import Path
 
 import click
 
-from benchmarks import coasts, commands, direct, facilities, fits, globe, relaxations, smooth_sums, splitting
+from benchmarks import (
+    coasts,
+    commands,
+    direct,
+    facilities,
+    fits,
+    globe,
+    relaxations,
+    small_and_many,
+    smooth_sums,
+    splitting,
+)
 
 BENCHMARKS = {
     "startup": commands.startup,
@@ -19,6 +30,10 @@ BENCHMARKS = {
     "continent": globe.continent,
     "globe": globe.whole_globe,
     "coast": coasts.coast,
+    "small": small_and_many.small,
+    "float32": small_and_many.single_precision,
+    "groups": small_and_many.groups,
+    "auto": small_and_many.auto,
     "circles": fits.circle_peers,
     "fits": fits.fit_passes,
     "facilities": facilities.published,
