@@ -43,19 +43,19 @@ def _default_box(task: Prepared, known: Outcome) -> list[str]:
 
 
 def _shared_border(task: Prepared, known: Outcome) -> list[str]:
+    """Neighbouring polygons that were drawn one by one leave lines and slivers between them."""
     fences = task.problem.region.fences
-    if len(fences) < 2 or known.point is None:
+    if known.point is None or (len(fences) < 2 and all(fence.keeps_in for fence in fences)):
         return []
     x = task.position(known.point)
-    reach = max(1e-7 * task.problem.span, 1e3 * np.spacing(np.abs(x).max()))
+    reach = max(1e-6 * task.problem.span, 1e3 * np.spacing(np.abs(x).max()))
     turns = np.linspace(0, 2 * np.pi, 720, endpoint=False)
     around = x + reach * np.column_stack([np.cos(turns + 0.001), np.sin(turns + 0.001)])
-    each = np.array([fence.admits(around) for fence in fences])
-    if each.all(axis=0).any() or not each.any(axis=1).all():
+    if np.all([fence.admits(around) for fence in fences], axis=0).any():
         return []
     return [
-        "the best site lies where borders touch, with no allowed area beside it; borders are allowed, "
-        "so to rule it out, let the polygons to avoid reach a little further"
+        "the best site lies where borders touch, or nearly so, with no allowed area beside it; "
+        "to rule it out, let the polygons to avoid reach a little further"
     ]
 
 

@@ -148,6 +148,14 @@ def test_a_sliver_is_found(width):
     assert result.objective == pytest.approx(edge.distance(shapely.Point(1.5, 1.9)), abs=2e-6)
 
 
+def test_a_gap_between_polygons_to_avoid_gets_a_warning():
+    west, east = shapely.Polygon([(0, 0), (1, 0), (2, 3), (0, 3)]), shapely.box(1, 0, 4, 3)
+    result = omloc.solve([[1.4, 1.5]], avoid=[west, east.difference(west.buffer(1e-10))])
+    assert result.status == "optimal" and result.objective == pytest.approx(0.3 / 10**0.5)
+    assert "borders touch" in result.warnings[0]
+    assert omloc.solve([[1.4, 1.5]], avoid=[west, east]).warnings == ()
+
+
 def test_the_date_line_and_the_pole_are_no_borders():
     halves = shapely.MultiPolygon([shapely.box(170, -10, 180, 10), shapely.box(-180, -10, -175, 10)])
     assert omloc.solve([[180, 0]], avoid=halves, **GLOBE).location == pytest.approx((-175, 0), abs=1e-3)
