@@ -14,7 +14,7 @@ from omloc.model.network_options import Sites, sites
 from omloc.model.option import typed_as
 from omloc.model.result import Evaluation, RelaxationReport, Result
 from omloc.model.settings import Functions, Settings, Shapes, Texts, Vector
-from omloc.reading.in_memory import Points, library_job
+from omloc.reading.in_memory import Points, library_inputs
 from omloc.reading.read_options import FileOptions
 from omloc.solving import solve as one_site
 from omloc.solving.solve import Reporter
@@ -127,5 +127,5 @@ def evaluate_demand(
 
 
 def _inputs(points: Points | None, options: dict[str, Any], at: Any = None) -> tuple[Demand | None, Settings]:
-    job = library_job(points, options, at)
-    return job.demand, job.settings
+    inputs = library_inputs(points, options, at)
+    return inputs.demand, inputs.settings

@@ -18,9 +18,8 @@ from omloc.model.errors import InputError, naming, quoted
 from omloc.model.fits.fit_settings import FitSettings
 from omloc.model.generate import random_points
 from omloc.model.settings import Settings
-from omloc.reading.fit_input import fit_settings, load_fit_job
-from omloc.reading.solve_input import Job as Loaded
-from omloc.reading.solve_input import load_job, names_column
+from omloc.reading.fit_input import fit_settings, load_fit_inputs
+from omloc.reading.solve_input import Inputs, load_inputs, names_column
 from omloc.reading.spec import Options
 
 _GENERATOR_DEFAULTS: Options = {"dim": 2, "seed": 0, "distribution": "uniform"}
@@ -51,15 +50,15 @@ class Instances:
     """Reads or generates points, and keeps the latest, since neighbouring jobs share them."""
 
     _source: Options | None = None
-    _loaded: Loaded | None = None
+    _loaded: Inputs | None = None
     _digests: dict[str | None, str] = field(default_factory=dict)
 
-    def load(self, source: Options) -> Loaded:
+    def load(self, source: Options) -> Inputs:
         if self._loaded is None or source != self._source:
             generated = None
             if "n" in source:
                 generated = Demand(random_points(**{key: source[key] for key in GENERATOR_KEYS}))
-            load = load_fit_job if "polar" in source else load_job
+            load = load_fit_inputs if "polar" in source else load_inputs
             self._source, self._loaded, self._digests = source, load(source, generated), {}
         return self._loaded
 
@@ -104,7 +103,7 @@ def _jobs(options: Options, folder: Path, instances: Instances) -> Iterator[tupl
     source = _GENERATOR_DEFAULTS | source if "n" in source else source
     loaded = instances.load(source)
     rest = {key: value for key, value in options.items() if key not in INSTANCE_KEYS or key == "decimal"}
-    loaded = load_job(rest, loaded.file)
+    loaded = load_inputs(rest, loaded.file)
     for group, demand, settings in loaded.parts():
         instance = _instance_name(source, folder) + ("" if group is None else f", group {quoted(group)}")
         with naming(instance):

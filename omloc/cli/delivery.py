@@ -35,7 +35,7 @@ def hand_over(write_result: Callable[[], None], write_files: Callable[[], None])
 
 
 def _write_result(request: Request, answers: Sequence[Answer], evaluation: Evaluation | None) -> None:
-    destination, column, first = request.destination, request.job.group_column, answers[0]
+    destination, column, first = request.destination, request.inputs.group_column, answers[0]
     if (
         destination.format == "geojson"
         and not first.space.axes
@@ -75,7 +75,7 @@ def _write_network(request: Request, answers: Sequence[Answer], evaluation: Eval
     elif evaluation:
         destination.show(network_report.comparison_blocks(evaluation, answers[0]))
     else:
-        destination.show(network_report.network_blocks(answers, request.job.group_column))
+        destination.show(network_report.network_blocks(answers, request.inputs.group_column))
 
 
 def _write_files(request: Request, answers: Sequence[Answer], evaluation: Evaluation | None) -> None:

@@ -36,12 +36,12 @@ def command(context: click.Context, at: str | None, **given: Any) -> None:
     ):
         raise InputError("evaluate needs the existing site, such as --at 1,2, or a network: --existing FILE")
     request = prepare(given, flags.FORMATS, ignored=OUTPUT_KEYS, at=at)
-    job = request.job
-    if job.groups is not None:
+    inputs = request.inputs
+    if inputs.groups is not None:
         raise InputError("evaluate compares one site with all the points, so it takes no group-by")
     from omloc.api import evaluate_demand
 
     with status_line("solving") as line:
-        evaluation = evaluate_demand(job.demand, job.settings, at, line)
-    deliver(request, [Answer(evaluation.optimum, job.demand, job.settings)], evaluation)
+        evaluation = evaluate_demand(inputs.demand, inputs.settings, at, line)
+    deliver(request, [Answer(evaluation.optimum, inputs.demand, inputs.settings)], evaluation)
     context.exit(evaluation.optimum.status.exit_code)

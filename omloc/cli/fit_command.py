@@ -24,9 +24,9 @@ def command(context: click.Context, **given: Any) -> None:
       omloc fit bores.csv --group-by feature --assignments deviations.csv
     """
     from omloc.cli.request import prepare
-    from omloc.reading.fit_input import load_fit_job
+    from omloc.reading.fit_input import load_fit_inputs
 
-    request = prepare(given, flags.FORMATS, keys=FIT_KEYS, load=load_fit_job)
+    request = prepare(given, flags.FORMATS, keys=FIT_KEYS, load=load_fit_inputs)
     # The engines are imported last, so that bad input is refused without waiting for them.
     from omloc.cli.fit_run import fit_and_deliver
 

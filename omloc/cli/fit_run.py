@@ -1,4 +1,4 @@
-"""Fitting each feature of a job, and handing the fits over."""
+"""Fitting each feature, and handing the fits over."""
 
 from collections.abc import Sequence
 from contextlib import suppress
@@ -28,9 +28,9 @@ _Parts = Sequence[tuple[str | None, Demand]]
 
 def fit_and_deliver(request: Request) -> int:
     """The exit code. A group that fixes no circle is named, and costs the others nothing."""
-    assert request.job.demand is not None
-    settings = fit_settings(request.options, request.job.demand)
-    parts = [(group, demand) for group, demand, _ in request.job.parts() if demand is not None]
+    assert request.inputs.demand is not None
+    settings = fit_settings(request.options, request.inputs.demand)
+    parts = [(group, demand) for group, demand, _ in request.inputs.parts() if demand is not None]
     told, refusals = _tell_guesses(parts, settings), dict[str | None, InputError]()
     with status_line("fitting") as line:
 
@@ -75,7 +75,7 @@ def _tell_guesses(parts: _Parts, settings: FitSettings) -> dict[str | None, tupl
 
 
 def _write_result(request: Request, features: Sequence[Feature]) -> None:
-    destination, column = request.destination, request.job.group_column
+    destination, column = request.destination, request.inputs.group_column
     if destination.format == "json":
         destination.write(records.json_text(records.results_json(features, column)))
     elif destination.format == "csv":

@@ -1,4 +1,4 @@
-"""Solving a job's groups in turn, with the other cores' help where they are many."""
+"""Solving the groups in turn, with the other cores' help where they are many."""
 
 import time
 from collections.abc import Callable, Sequence
@@ -12,7 +12,7 @@ from omloc.cli.spare_cores import SpareCores
 from omloc.model.budget import usable_cores
 from omloc.model.catalogue import build_problem
 from omloc.model.errors import naming, quoted
-from omloc.reading.solve_input import Job
+from omloc.reading.solve_input import Inputs
 from omloc.writing.answer import Answer
 
 MOST_CONFIRMED = 100
@@ -22,15 +22,15 @@ _LEAST_SECONDS = 1e-3
 _Answer = TypeVar("_Answer")
 
 
-def solve_groups(job: Job, line: StatusLine) -> tuple[list[Answer], int]:
+def solve_groups(inputs: Inputs, line: StatusLine) -> tuple[list[Answer], int]:
     """The answers, and the number of groups that Ctrl-C left without one."""
-    if job.groups is None:
-        return [Answer(solve_demand(job.demand, job.settings, line), job.demand, job.settings)], 0
+    if inputs.groups is None:
+        return [Answer(solve_demand(inputs.demand, inputs.settings, line), inputs.demand, inputs.settings)], 0
     names, parts = [], []
-    cores = job.settings.threads or usable_cores()
-    shared = len(job.groups) > _MOST_ON_ALL_THREADS
+    cores = inputs.settings.threads or usable_cores()
+    shared = len(inputs.groups) > _MOST_ON_ALL_THREADS
     # One thread each, whichever process solves it, so that the digits do not depend on who was quicker.
-    given = replace(job, settings=replace(job.settings, threads=1)) if shared else job
+    given = replace(inputs, settings=replace(inputs.settings, threads=1)) if shared else inputs
     # A k that is too large for the last group should not be found out after the others are solved.
     for group, demand, settings in given.parts():
         with naming(f"group {quoted(group)}"):
@@ -48,7 +48,9 @@ def solve_groups(job: Job, line: StatusLine) -> tuple[list[Answer], int]:
         return Answer(result, demand, settings, group)
 
     with closing(SpareCores(parts, cores if shared else 1, confirm)) as spare:
-        answers, _ = in_turns(names, solve, lambda each: each.result.warnings, job.settings.time_limit, line)
+        answers, _ = in_turns(
+            names, solve, lambda each: each.result.warnings, inputs.settings.time_limit, line
+        )
     ahead = [turn for turn in sorted(spare.results) if turn >= len(answers)]
     answers += [Answer(spare.results[turn], *parts[turn], names[turn]) for turn in ahead]
     return answers, len(parts) - len(answers)

@@ -35,15 +35,15 @@ def command(export: str | None, **given: Any) -> None:
     if target is not None and target.suffix.lower() not in MODEL_SUFFIXES:
         raise InputError(f"the model file {export} must end in {', '.join(MODEL_SUFFIXES)}")
     request = prepare(given, _FORMATS, (*OUTPUT_KEYS, "method", "solver"), target)
-    demand, destination = request.job.demand, request.destination
-    if request.job.groups is not None:
+    demand, destination = request.inputs.demand, request.destination
+    if request.inputs.groups is not None:
         raise InputError("relax builds one relaxation for all the points, so it takes no group-by")
     from omloc.api import relax_demand
 
     with status_line("building the relaxation"):
-        report, program = relax_demand(demand, request.job.settings)
+        report, program = relax_demand(demand, request.inputs.settings)
         if target is not None:
-            negated = build_problem(demand, request.job.settings)[0].objective.maximised
+            negated = build_problem(demand, request.inputs.settings)[0].objective.maximised
             write_model(program, target, negated)
     if target is not None and negated:
         tell("note", f"{export}: {NEGATED}")

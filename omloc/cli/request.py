@@ -1,4 +1,4 @@
-"""From a command's flags and spec to a job, with everything checked that can be before a solve."""
+"""From a command's flags and spec to its inputs, with everything checked that can be before a solve."""
 
 import sys
 from collections.abc import Callable, Collection, Mapping, Sequence
@@ -11,7 +11,7 @@ from omloc.cli.progress import status_line
 from omloc.cli.terminal import tell
 from omloc.model.errors import InputError
 from omloc.model.option import Option
-from omloc.reading.solve_input import Job, input_files, load_job
+from omloc.reading.solve_input import Inputs, input_files, load_inputs
 from omloc.reading.source import STDIN
 from omloc.reading.spec import Options, load_spec, merged, normalised
 from omloc.reading.spec_keys import SPEC_KEYS
@@ -21,7 +21,7 @@ _SPEC_SUFFIXES = (".yaml", ".yml")
 
 @dataclass(frozen=True, eq=False)
 class Request:
-    job: Job
+    inputs: Inputs
     destination: Destination
     plot: Path | None
     assignments: Path | None
@@ -34,7 +34,7 @@ def prepare(
     ignored: Collection[str] = (),
     export: Path | None = None,
     keys: Mapping[str, Option] = SPEC_KEYS,
-    load: Callable[[Options], Job] | None = None,
+    load: Callable[[Options], Inputs] | None = None,
     at: str | None = None,
 ) -> Request:
     """`ignored` names the keys of a spec that this command has no use for."""
@@ -46,20 +46,22 @@ def prepare(
 
         check_plot(plot)
     check_csv(assignments, f"assignments are written as CSV, so {assignments} should end in .csv")
-    inputs = input_files(options) + ([Path(spec)] if spec else [])
-    check_targets([destination.path, plot, assignments, export], inputs)
+    files = input_files(options) + ([Path(spec)] if spec else [])
+    check_targets([destination.path, plot, assignments, export], files)
     with status_line("reading"):
-        job = load(options) if load else load_job(options, at=at)
-    if job.demand is None and assignments is not None:
+        inputs = load(options) if load else load_inputs(options, at=at)
+    if inputs.demand is None and assignments is not None:
         raise InputError("assignments need demand points, and there are none")
-    if destination.format == "geojson" and (job.demand is None or job.demand.points.shape[1] not in (2, 3)):
+    if destination.format == "geojson" and (
+        inputs.demand is None or inputs.demand.points.shape[1] not in (2, 3)
+    ):
         raise InputError("format geojson needs demand points with two or three coordinates")
-    if job.demand is not None:
+    if inputs.demand is not None:
         # Said at once, so that nobody waits for the answer to the wrong question.
-        for kind, remarks in (("note", job.demand.notes), ("warning", job.demand.warnings)):
+        for kind, remarks in (("note", inputs.demand.notes), ("warning", inputs.demand.warnings)):
             for text in dict.fromkeys(remarks):
                 tell(kind, text)
-    return Request(job, destination, plot, assignments, options)
+    return Request(inputs, destination, plot, assignments, options)
 
 
 def _options(

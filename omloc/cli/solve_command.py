@@ -34,7 +34,7 @@ def command(context: click.Context, **given: Any) -> None:
     from omloc.cli.groups import solve_groups
 
     with status_line("solving") as line:
-        answers, unsolved = solve_groups(request.job, line)
+        answers, unsolved = solve_groups(request.inputs, line)
     if unsolved:
         tell("warning", f"interrupted, with {counted(unsolved, 'group')} left unsolved")
     deliver(request, answers)

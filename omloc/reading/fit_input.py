@@ -13,18 +13,18 @@ from omloc.model.settings import Settings
 from omloc.reading.columns.axis_names import polar_columns
 from omloc.reading.in_memory import read_given, split_keywords
 from omloc.reading.read_options import READ_KEYS, ReadOptions
-from omloc.reading.solve_input import Job, job_of, load_job, read_named, reading_for
+from omloc.reading.solve_input import Inputs, inputs_of, load_inputs, read_named, reading_for
 from omloc.reading.spec import Options
 from omloc.reading.spec_keys import FIT_OPTIONS
 
 _PLANAR = Settings(metric="planar")
 
 
-def load_fit_job(options: Options, generated: Demand | None = None) -> Job:
-    """The points and their groups. The job's own settings say nothing; see `fit_settings`."""
+def load_fit_inputs(options: Options, generated: Demand | None = None) -> Inputs:
+    """The points and their groups. The settings beside them say nothing; see `fit_settings`."""
     reading = replace(_reading(options, "weights" in options), all_labels="assignments" in options)
     file = generated or read_named(options["points"], reading)
-    return load_job({key: options[key] for key in ("weights", *READ_KEYS) if key in options}, file)
+    return load_inputs({key: options[key] for key in ("weights", *READ_KEYS) if key in options}, file)
 
 
 def fit_settings(options: Mapping[str, Any], demand: Demand) -> FitSettings:
@@ -42,7 +42,7 @@ def library_fit(points: Any, keywords: Mapping[str, Any]) -> tuple[Demand, FitSe
     own, reading, weights = split_keywords(keywords, "fit")
     options = canonical(own, FIT_OPTIONS) | reading
     file = read_given(points, _reading(options, weights is not None))
-    demand = file.demand if weights is None else job_of(file, _PLANAR, weights).demand
+    demand = file.demand if weights is None else inputs_of(file, _PLANAR, weights).demand
     assert demand is not None
     return demand, fit_settings(options, demand)
 

@@ -14,7 +14,7 @@ from omloc.model.option import canonical, dashed, spellings
 from omloc.model.settings import Settings
 from omloc.reading.point_file import PointFile
 from omloc.reading.read_options import READ_KEYS, ReadOptions
-from omloc.reading.solve_input import Job, job_of, reading_for, with_polygons
+from omloc.reading.solve_input import Inputs, inputs_of, reading_for, with_polygons
 
 
 class Frame(Protocol):
@@ -28,7 +28,7 @@ Points = ArrayLike | os.PathLike[str] | Frame | Mapping[str, Any] | Sequence[Map
 _FILE_KEYS = ("delimiter", "encoding", "sheet", "header", "skip")
 
 
-def library_job(points: Any, keywords: Mapping[str, Any], at: Any = None) -> Job:
+def library_inputs(points: Any, keywords: Mapping[str, Any], at: Any = None) -> Inputs:
     given, reading, weights = split_keywords(keywords, "solve")
     settings = Settings.from_mapping(given)
     if points is None and weights is not None:
@@ -36,9 +36,9 @@ def library_job(points: Any, keywords: Mapping[str, Any], at: Any = None) -> Job
     if points is None and reading:
         raise InputError(f"{next(iter(reading))} needs points, and none are given")
     if points is None:
-        return Job(*with_polygons(None, settings))
+        return Inputs(*with_polygons(None, settings))
     options = reading_for(reading, settings, weights is not None)
-    return job_of(read_given(points, options), settings, weights, at, options)
+    return inputs_of(read_given(points, options), settings, weights, at, options)
 
 
 def split_keywords(keywords: Mapping[str, Any], function: str) -> tuple[dict[str, Any], dict[str, Any], Any]:

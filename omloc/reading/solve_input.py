@@ -24,7 +24,7 @@ from omloc.reading.swapped_order import order_warnings
 
 
 @dataclass(frozen=True, eq=False)
-class Job:
+class Inputs:
     """One solve, or one for each of `groups`. `demand` is None for the general problem."""
 
     demand: Demand | None
@@ -48,15 +48,15 @@ class Job:
 
 
 def input_files(options: Options) -> list[Path]:
-    """The files that `load_job` reads."""
+    """The files that `load_inputs` reads."""
     given = [options.get(key) for key, option in INPUT_KEYS.items() if option.file or option.vector]
     return [split_layer(path)[0] for value in given for path in items(value) if isinstance(path, Path)]
 
 
-def load_job(options: Options, given: Demand | PointFile | None = None, at: Any = None) -> Job:
+def load_inputs(options: Options, given: Demand | PointFile | None = None, at: Any = None) -> Inputs:
     """Reads the files that `options` names. `at` is the site of an evaluation.
 
-    `given` stands in for `points`: a generated instance, or the `file` of an earlier job.
+    `given` stands in for `points`: a generated instance, or the `file` of earlier inputs.
     """
     from omloc.reading.points import read_vector
 
@@ -75,12 +75,12 @@ def load_job(options: Options, given: Demand | PointFile | None = None, at: Any 
         for key in (*READ_KEYS, "weights"):
             if key in options:
                 raise InputError(f"{dashed(key)} needs points, and none are given")
-        return Job(*with_polygons(None, settings))
+        return Inputs(*with_polygons(None, settings))
     file = PointFile(given) if isinstance(given, Demand) else given or read_named(values["points"], reading)
     if notes:
         file = replace(file, demand=replace(file.demand, notes=(*file.demand.notes, *notes)))
     weights = reals(values["weights"], "weights") if "weights" in values else None
-    return job_of(file, settings, weights, at, reading)
+    return inputs_of(file, settings, weights, at, reading)
 
 
 def reading_for(options: Mapping[str, Any], settings: Settings, has_weights: bool) -> ReadOptions:
@@ -99,13 +99,13 @@ def names_column(attraction: Any) -> bool:
     return isinstance(attraction, str) and not re.match(r"\s*[-+.]?\d[-+\d.eE/\s]*(,|$)", attraction)
 
 
-def job_of(
+def inputs_of(
     file: PointFile,
     settings: Settings,
     weights: ArrayLike | None,
     at: Any = None,
     reading: ReadOptions | None = None,
-) -> Job:
+) -> Inputs:
     """Lists with one number for each row of the file lose those of the rows that were left out."""
 
     def of_kept_rows(values: Any) -> Any:
@@ -124,7 +124,7 @@ def job_of(
         settings = replace(settings, existing=existing)
     if swapped := tuple(order_warnings(demand, settings, at)):
         demand = replace(demand, warnings=(*demand.warnings, *swapped))
-    return Job(*with_polygons(demand, settings), file.group_column, file.groups, file)
+    return Inputs(*with_polygons(demand, settings), file.group_column, file.groups, file)
 
 
 def with_polygons(demand: Demand | None, settings: Settings) -> tuple[Demand | None, Settings]:

@@ -43,13 +43,13 @@ def test_a_spec_gets_the_same_advice(omloc):
 
 @pytest.fixture
 def doubtful(monkeypatch):
-    load = request.load_job
+    load = request.load_inputs
 
     def load_with_remarks(*given, **more):
         job = load(*given, **more)
         return replace(job, demand=replace(job.demand, notes=("a guess",), warnings=("a doubt",)))
 
-    monkeypatch.setattr(request, "load_job", load_with_remarks)
+    monkeypatch.setattr(request, "load_inputs", load_with_remarks)
 
 
 @pytest.mark.parametrize(

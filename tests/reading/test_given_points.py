@@ -11,8 +11,8 @@ import pytest
 import omloc
 from omloc.batch.config import load_config
 from omloc.batch.jobs import plan_jobs
-from omloc.reading.in_memory import library_job
-from omloc.reading.solve_input import load_job
+from omloc.reading.in_memory import library_inputs
+from omloc.reading.solve_input import load_inputs
 from omloc.reading.spec import load_spec
 from tests.reading.towns import POINTS, TOWNS, WEIGHTS, towns
 
@@ -43,7 +43,7 @@ HUFF = "x,y,weight,{}\n0,0,60,4\n5,1,80,2\n2,6,30,9\n"
     ],
 )
 def test_points_in_memory_read_like_the_file(points, keywords):
-    demand = library_job(points, keywords).demand
+    demand = library_inputs(points, keywords).demand
     assert (demand.points.tolist(), demand.weights.tolist()) == (POINTS, WEIGHTS)
     assert demand.geographic and demand.warnings == ()
 
@@ -63,7 +63,7 @@ def test_a_path_a_frame_and_an_array_give_one_answer(saved):
 
 def test_an_array_is_all_coordinates_without_remarks():
     for points in (np.column_stack([np.arange(1, 7), POINTS]), pd.DataFrame(ARRAY)):
-        demand = library_job(points, {}).demand
+        demand = library_inputs(points, {}).demand
         assert np.array_equal(demand.points, points) and demand.notes + demand.warnings == ()
 
 
@@ -73,7 +73,7 @@ def test_missing_values_are_counted_and_can_be_skipped(kind):
     with pytest.raises(omloc.InputError, match="row 2: column 'x' is empty. 1 of 3 rows"):
         omloc.solve(frame)
     for points in (frame, [[0, 0], [np.nan, 1], [4, 0]]):
-        demand = library_job(points, {"skip_bad_rows": True, "weights": [1, 2, 3]}).demand
+        demand = library_inputs(points, {"skip_bad_rows": True, "weights": [1, 2, 3]}).demand
         assert demand.weights.tolist() == [1, 3] and "Left out 1 of 3" in demand.warnings[0]
 
 
@@ -97,7 +97,9 @@ def test_bad_arguments(points, keywords, message):
 
 
 def test_pandas_is_never_imported():
-    code = "import sys, omloc.api as a; a.library_job({'x': [1, 2]}, {}); sys.exit('pandas' in sys.modules)"
+    code = (
+        "import sys, omloc.api as a; a.library_inputs({'x': [1, 2]}, {}); sys.exit('pandas' in sys.modules)"
+    )
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0
 
 
@@ -120,7 +122,7 @@ KEYS = "points: points.csv\nproblem: huff\ngroup-by: zone\nskip-bad-rows: true\n
 
 def test_a_spec_skips_bad_rows_and_gives_each_group_its_attractions(saved):
     saved(GROUPED)
-    job = load_job(load_spec(saved(KEYS + "attraction: size", "spec.yaml")))
+    job = load_inputs(load_spec(saved(KEYS + "attraction: size", "spec.yaml")))
     assert [settings.attraction for *_, settings in job.parts()] == [[4, 9], [2]]
 
 

@@ -3,7 +3,7 @@ import pytest
 from omloc.model.errors import InputError
 from omloc.model.settings import Settings
 from omloc.reading.safe_yaml import load_yaml
-from omloc.reading.solve_input import load_job
+from omloc.reading.solve_input import load_inputs
 from omloc.reading.spec import load_spec, merged, normalised
 
 SPEC = "# Café\nproblem: kcentrum\nk: 0.5n\ntol: 1e-6\nbounds: [1:30, 0:59]\npoints: [[1, 2], [3, 4]]\n"
@@ -11,7 +11,7 @@ SPEC = "# Café\nproblem: kcentrum\nk: 0.5n\ntol: 1e-6\nbounds: [1:30, 0:59]\npo
 
 @pytest.fixture
 def job(saved):
-    return lambda content: load_job(load_spec(saved(content, "spec.yaml")))
+    return lambda content: load_inputs(load_spec(saved(content, "spec.yaml")))
 
 
 @pytest.mark.parametrize(
@@ -60,7 +60,7 @@ def test_paths_are_relative_to_the_spec(saved, tmp_path):
         "points: data.csv\nproblem: ordered\nlambda: lambda.txt\ngroup-by: zone\ncoords: [b, a]\nplot: p.png"
     )
     options = load_spec(saved(text, "spec.yaml"))
-    loaded = load_job(options)
+    loaded = load_inputs(options)
     assert options["plot"] == tmp_path / "p.png"
     assert loaded.settings.lambda_ == [2, 1] and list(loaded.groups) == ["N", "S"]
     assert loaded.demand.points.tolist() == [[2, 1.5], [4, 3]]
