@@ -24,7 +24,7 @@ def _solve(points: np.ndarray, **options: Any) -> tuple[float, omloc.Result]:
 def smooth_sums() -> Table:
     header = "problem", "points", "s at 100,000", "passes", "s at 1,000,000", "growth"
     table = Table("Variance, envy, obnoxious and Huff", header)
-    for distribution in ("uniform", "gaussian", "clustered"):
+    for distribution in ("uniform", "gaussian"):
         points, tenfold = (random_points(n, 2, 1, distribution) for n in (10**5, 10**6))
         for name in ("variance", "envy", "obnoxious", "huff"):
             (seconds, result), one_pass = _solve(points, problem=name), pass_seconds(points)

@@ -18,6 +18,11 @@ class Variance(PointSum):
         return 2 * weights * _deviations(distances, weights)
 
     def tangent(self, distances: Floats, weights: Floats) -> tuple[float, Floats]:
+        if weights.strides == (0,):
+            deviations, weight = distances - distances.mean(), float(weights[0])
+            return weight * float(np.square(deviations).sum()), np.multiply(
+                deviations, 2 * weight, out=deviations
+            )
         pulls = weights * (deviations := _deviations(distances, weights))
         return float(np.multiply(pulls, deviations, out=deviations).sum()), np.multiply(pulls, 2, out=pulls)
 

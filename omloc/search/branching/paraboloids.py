@@ -17,6 +17,8 @@ from omloc.search.branching.landscape import Landscape, Minorants, is_euclidean
 _LEAST_POINTS = 2000
 _MOST_KEPT = 1024
 _BATCH_VALUES = 8_000_000
+_CHUNK = 16_384
+"""Points whose temporary arrays stay in the cache."""
 _MOST_FLAT_SHARE = 0.5
 _AFAR = 8.0
 """Beyond this, distances rise and fall together, which paraboloids do not show."""
@@ -32,6 +34,18 @@ def suits_paraboloids(problem: Problem) -> bool:
     return not objective.grows and bool(np.abs([region.lower, region.upper]).max() <= _AFAR)
 
 
+def _sums(offsets: Floats, distances: Floats, factors: Floats, radius: float) -> Floats:
+    """Over some points: the height lost, the bend, the sizes of factors and of terms, and the slope (d,)."""
+    touching, sizes, lost = distances, np.abs(factors), 0.0
+    if distances.min() < (least := radius / 16 + 1e-100):
+        # A point very near x would make the paraboloid a needle, so its t is kept from zero.
+        close, touching = np.flatnonzero(distances < least), distances.copy()
+        touching[close] = np.where(factors[close] > 0, np.maximum(distances[close], 1e-100), least)
+        lost = sizes[close] @ ((touching[close] - distances[close]) ** 2 / (2 * touching[close]))
+    rates = factors / touching
+    return np.array([lost, -np.minimum(rates, 0).sum() / 2, sizes.sum(), sizes @ distances, *offsets @ rates])
+
+
 class Paraboloids:
     """Row k is value + slope . s - bend |s|^2 - blur |s|, with s the step from its place."""
 
@@ -41,19 +55,17 @@ class Paraboloids:
 
     def add(self, problem: Problem, x: Floats, radius: float) -> float:
         """One that is good within about `radius` of x. Returns the objective there."""
-        cloud = problem.cloud
-        distances = cloud.lengths(offsets := cloud.offsets(x))
+        columns, distances = problem.points.T, np.empty(problem.n)
+        parts = [slice(start, start + _CHUNK) for start in range(0, problem.n, _CHUNK)]
+        for part in parts:
+            distances[part] = problem.cloud.lengths(x[:, None] - columns[:, part])
         value, factors = problem.objective.tangent(distances, problem.weights)
-        # A point very near x would make the paraboloid a needle, so its t is kept from zero.
-        touching = np.maximum(distances, radius / 16 + 1e-100)
-        close = np.flatnonzero(touching > distances)
-        touching[close] = np.where(factors[close] > 0, np.maximum(distances[close], 1e-100), touching[close])
-        lost = np.abs(factors[close]) @ ((touching[close] - distances[close]) ** 2 / (2 * touching[close]))
-        rates = np.divide(factors, touching, out=touching)
-        slope, bend = offsets @ rates, -np.minimum(rates, 0, out=rates).sum() / 2
-        sizes = np.abs(factors, out=factors)
-        height = value - lost - ROUNDING * (abs(value) + lost + sizes @ distances)
-        row = x, slope, height, bend * (1 + 2 * ROUNDING), 2 * ROUNDING * sizes.sum()
+        sums = np.sum(
+            [_sums(x[:, None] - columns[:, p], distances[p], factors[p], radius) for p in parts], axis=0
+        )
+        lost, bend, mass, size = sums[:4]
+        height = value - lost - ROUNDING * (abs(value) + lost + size)
+        row = x, sums[4:], height, bend * (1 + 2 * ROUNDING), 2 * ROUNDING * mass
         kept = self.places, self.slopes, self.values, self.bends, self.blurs
         self.places, self.slopes, self.values, self.bends, self.blurs = (
             np.concatenate([old[-_MOST_KEPT:], [new]]) for old, new in zip(kept, row, strict=True)
@@ -62,9 +74,9 @@ class Paraboloids:
 
     def at(self, x: Floats, rows: Ints | slice) -> tuple[Floats, Floats]:
         """Heights and distances from the places; x (..., d) is broadcast against the rows."""
-        steps = x - self.places[rows]
-        lengths = np.sqrt(np.einsum("...j,...j->...", steps, steps))
-        rises = np.einsum("...j,...j->...", steps, self.slopes[rows])
+        steps = [x[..., j] - self.places[rows, j] for j in range(x.shape[-1])]
+        lengths = np.sqrt(sum(step * step for step in steps))
+        rises = sum(step * self.slopes[rows, j] for j, step in enumerate(steps))
         return self.values[rows] + rises - (self.bends[rows] * lengths + self.blurs[rows]) * lengths, lengths
 
 
