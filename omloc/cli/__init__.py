@@ -9,7 +9,16 @@ from omloc import __version__
 from omloc.cli.terminal import abandon_stdout, tell
 from omloc.model.errors import InputError
 
-COMMANDS = ("solve", "fit", "evaluate", "relax", "generate", "batch", "report", "completion")
+COMMANDS = {
+    "solve": "Find the best site, and prove how good it is.",
+    "fit": "Fit a circle or a sphere, and measure its roundness.",
+    "evaluate": "Compare an existing site with the best.",
+    "relax": "Build the relaxation: its sizes, or a model file.",
+    "generate": "Write a random instance.",
+    "batch": "Run a grid of solves, here or on a cluster.",
+    "report": "Tabulate a batch, in the paper's layout.",
+    "completion": "Print the script that completes omloc in a shell.",
+}
 """Each is the `command` of the module omloc.cli.NAME_command, which imports what is heavy in its function."""
 
 _BAD_INPUT, _LIMIT = 2, 4
@@ -21,7 +30,16 @@ class _Commands(click.Group):
         return list(COMMANDS)
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
-        return import_module(f"omloc.cli.{cmd_name}_command").command if cmd_name in COMMANDS else None
+        if cmd_name not in COMMANDS:
+            return None
+        command: click.Command = import_module(f"omloc.cli.{cmd_name}_command").command
+        command.short_help = COMMANDS[cmd_name]
+        return command
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        """From the table, since building every command's flags would be a quarter of the help's time."""
+        with formatter.section("Commands"):
+            formatter.write_dl(list(COMMANDS.items()))
 
     def invoke(self, ctx: click.Context) -> Any:
         try:

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from omloc.batch.stored import Record
 
 
-@click.command("batch", short_help="Run a grid of solves, here or on a cluster.")
+@click.command("batch")
 @click.argument("config")
 @click.option("-o", "--output", required=True, metavar="DIR", help="The folder that keeps the results.")
 @click.option("-j", "--jobs", metavar="N", help="How many to solve at once. Default: as fit the cores.")

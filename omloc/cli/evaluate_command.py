@@ -15,7 +15,7 @@ _AT = Option(
 _SOLVE_ONLY = ("group_by", "assignments")
 
 
-@flags.command("evaluate", "Compare an existing site with the best.", {"at": _AT, **SPEC_KEYS}, _SOLVE_ONLY)
+@flags.command("evaluate", {"at": _AT, **SPEC_KEYS}, _SOLVE_ONLY)
 @click.pass_context
 def command(context: click.Context, at: str | None, **given: Any) -> None:
     """Give the objective at an existing site or network, beside the optimum for the points in FILE.

@@ -8,7 +8,7 @@ from omloc.cli import flags
 from omloc.reading.spec_keys import FIT_KEYS
 
 
-@flags.command("fit", "Fit a circle or a sphere, and measure its roundness.", FIT_KEYS)
+@flags.command("fit", FIT_KEYS)
 @click.pass_context
 def command(context: click.Context, **given: Any) -> None:
     """Fit a circle or a sphere to the points in FILE, and prove that no other centre is better.

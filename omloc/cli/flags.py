@@ -62,7 +62,6 @@ class _HeadedCommand(click.Command):
 
 def command(
     name: str,
-    summary: str,
     options: Mapping[str, Option] = SPEC_KEYS,
     without: Collection[str] = (),
     formats: Collection[str] = FORMATS,
@@ -72,4 +71,4 @@ def command(
     path = click.Path(readable=False, allow_dash=True)
     file = click.Argument(["file"], required=False, type=path, metavar="[FILE | -]")
     flags = [Flag(key, option) for key, option in options.items() if option.heading and key not in without]
-    return click.command(name, _HeadedCommand, short_help=summary, params=[file, *flags])
+    return click.command(name, _HeadedCommand, params=[file, *flags])

@@ -5,7 +5,7 @@ from pathlib import Path
 import click
 
 
-@click.command("generate", short_help="Write a random instance.")
+@click.command("generate")
 @click.option("--n", default="100", metavar="N", help="The number of points. Default: 100.")
 @click.option("--dim", default="2", metavar="D", help="The number of coordinates. Default: 2.")
 @click.option("--seed", default="0", metavar="S", help="The same seed gives the same points. Default: 0.")

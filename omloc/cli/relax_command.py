@@ -13,7 +13,7 @@ _OPTIONS = SPEC_KEYS | {"export": _EXPORT}
 _SOLVE_ONLY = ("group_by", "method", "solver", "plot", "assignments")
 
 
-@flags.command("relax", "Build the relaxation: its sizes, or a model file.", _OPTIONS, _SOLVE_ONLY, _FORMATS)
+@flags.command("relax", _OPTIONS, _SOLVE_ONLY, _FORMATS)
 def command(export: str | None, **given: Any) -> None:
     """Build the relaxation for the points in FILE and report its sizes, without solving it.
 

@@ -15,7 +15,7 @@ _FORMATS = ("table", "csv", "markdown", "latex")
 _MOST_SHOWN = 10
 
 
-@click.command("report", short_help="Tabulate a batch, in the paper's layout.")
+@click.command("report")
 @click.argument("folder", metavar="DIR")
 @click.option("--format", "form", metavar="NAME", help="table (default), csv, markdown or latex.")
 @click.option("-o", "--output", metavar="FILE", help="Write here; .txt, .csv, .md or .tex gives the format.")

@@ -7,7 +7,7 @@ import click
 from omloc.cli import flags
 
 
-@flags.command("solve", "Find the best site, and prove how good it is.")
+@flags.command("solve")
 @click.pass_context
 def command(context: click.Context, **given: Any) -> None:
     """Find the best site for the points in FILE, and prove how good it is.
