@@ -35,6 +35,8 @@ _STYLE = {
     "font.size": 9,
     "axes.edgecolor": "#8a9096",
 }
+_LEGEND_CHARACTERS = 66
+"""What four entries may have to fit one line."""
 _DOTS_PER_INCH = 120
 
 
@@ -93,7 +95,9 @@ def add_legend(figure: Figure, wide: bool) -> None:
         for handle, label in zip(*panel.get_legend_handles_labels(), strict=True)
     }
     if legend:
-        columns = 6 if wide else 4 if len(legend) == 4 else 3
+        columns = 6 if wide else 3
+        if len(legend) == 4 and not wide:
+            columns = 4 if sum(map(len, legend)) <= _LEGEND_CHARACTERS else 2
         figure.legend(
             legend.values(), legend, loc="outside lower center", ncols=columns, frameon=False, borderpad=0.9
         )

@@ -13,6 +13,7 @@ from omloc.model.arrays import Floats, Ints
 from omloc.writing.fits import form_report
 from omloc.writing.fits.feature import Feature
 from omloc.writing.plot.emphasis import GREY, INK, ORANGE, RED
+from omloc.writing.plot.figure import add_legend
 from omloc.writing.wording import amount, counted, shortened
 
 _MOST_PANELS = 12
@@ -40,12 +41,7 @@ def draw_fits(figure: Figure, features: Sequence[Feature]) -> None:
     side = 6.4 if rows * columns == 1 else 4.6
     figure.set_size_inches(max(side * columns, 7.0), side * rows + 1.1)
     figure.suptitle(_heading(features, len(shown)), fontsize=10)
-    legend = {
-        label: handle
-        for panel in figure.axes
-        for handle, label in zip(*panel.get_legend_handles_labels(), strict=True)
-    }
-    figure.legend(legend.values(), legend, loc="outside lower center", ncols=4, frameon=False)
+    add_legend(figure, wide=rows * columns > 1)
 
 
 def _figures(feature: Feature) -> str:
