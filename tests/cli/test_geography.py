@@ -49,7 +49,7 @@ def test_a_circle_s_radius_is_in_the_same_unit(solved):
 
 def test_several_facilities_in_miles(solved):
     km, mi = (solved(f"towns.csv --max-distance {limit}") for limit in (100 * MILE, "100 --units mi"))
-    assert len(km["facilities"]) == len(mi["facilities"]) == 2
+    assert len(km["facilities"]) == len(mi["facilities"]) == 2 and mi["units"] == "mi"
     assert mi["objective"] * MILE == pytest.approx(km["objective"], rel=1e-6)
 
 

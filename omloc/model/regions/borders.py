@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import shapely
 
-from omloc.model.arrays import EPS, Floats, Ints
+from omloc.model.arrays import EPS, Bools, Floats, Ints
 
 _RUN = 8
 """Edges per entry of the index."""
@@ -52,6 +52,13 @@ class Borders:
         """(..., 2) -> (..., 2): what to take from positions to bring them into the first turn."""
         period = self._period
         return np.round(x[..., :1] / period) * [period, 0.0] if period else np.zeros(x.shape)
+
+    def may_touch(self, points: Floats) -> Bools:
+        """(m, 2) -> (m,): quicker than `crossing`, and false only where that would find no edge."""
+        points, reach = points - self.turns(points), 2 * float(self._margin.sum())
+        near = np.abs(points[:, 0]) + reach >= (self._period or np.inf) / 2
+        near[self._tree.query(shapely.points(points), "dwithin", reach)[0]] = True
+        return near
 
     def crossing(self, lower: Floats, upper: Floats) -> Crossings:
         """No edge that touches a box (B, 2) is missed."""

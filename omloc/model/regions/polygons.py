@@ -86,7 +86,12 @@ class Polygons(Fence):
         return self._parts_index.holds(points - self._borders.turns(points), self.keeps_in) == self.keeps_in
 
     def contains(self, points: Floats) -> Bools:
-        return self.may_meet(points, points)
+        inside = self._on_allowed_side(points)
+        if not inside.all() and len(
+            rest := np.flatnonzero(~inside)[self._borders.may_touch(points[~inside])]
+        ):
+            inside[rest] = self.may_meet(points[rest], points[rest])
+        return inside
 
     def admits(self, points: Floats) -> Bools:
         if not (period := self.space.period):
