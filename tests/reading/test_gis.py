@@ -2,6 +2,7 @@ import json
 import socket
 import sys
 import zipfile
+from types import SimpleNamespace
 
 import numpy as np
 import pyogrio
@@ -115,6 +116,17 @@ def test_existing_facilities_are_brought_to_the_points(tmp_path):
     )
     for points, existing in ((flat, round_), (round_, flat)):
         assert solve(points, existing=existing, facilities=0).max_distance < 0.01
+
+
+def test_a_frame_of_polygons_brings_its_reference_system():
+    feature = {
+        "type": "Feature",
+        "geometry": shapely.transform(RESERVE.segmentize(0.001), projected).__geo_interface__,
+    }
+    frame = SimpleNamespace(
+        __geo_interface__={"type": "FeatureCollection", "features": [feature]}, crs=pyproj.CRS(LAMBERT)
+    )
+    assert_same(*(solve(TOWNS, metric="greatcircle", avoid=given) for given in (frame, RESERVE)), 1e-7)
 
 
 def test_latitude_first_in_the_plane_turns_the_polygons_too(tmp_path):
