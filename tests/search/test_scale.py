@@ -47,9 +47,9 @@ def test_stand_ins_and_sums_find_what_the_plain_search_finds(name, monkeypatch):
         (2000, {"problem": "variance"}),
         (2000, {"problem": "envy", "constraint": "(x1 - 0.5)^2 + (x2 - 0.5)^2 >= 0.04"}),
         (5000, {"problem": "obnoxious"}),
-        (600, {"problem": "huff", "constraint": "x1 + x2 <= 0.7"}),
+        (2000, {"problem": "huff", "constraint": "x1 + x2 <= 0.7"}),
         (600, {"problem": "huff", "attraction": 2e-5}),
-        (600, {"problem": "huff", "attraction": 0.02, "decay": 1}),
+        (2000, {"problem": "huff", "attraction": 0.02, "decay": 1}),
     ],
 )
 def test_paraboloids_and_far_fields_find_what_the_plain_search_finds(n, options, monkeypatch):

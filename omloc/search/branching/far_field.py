@@ -14,7 +14,8 @@ from omloc.search.branching.pooled import pooled
 from omloc.search.branching.sums import SumLandscape
 from omloc.search.branching.taylor import TaylorSum
 
-_LEAST_POINTS = 500
+_LEAST_POINTS = 2000
+_LEAST_SPIKES = 500
 _LEAST_TO_SUM = 40
 _GUESSES = 16
 _SHARE_OF_VALUE = 0.1
@@ -23,7 +24,14 @@ _MOST_CROWDING = 4
 
 
 def suits_far_field(problem: Problem) -> bool:
-    return problem.objective.expandable and problem.n >= _LEAST_POINTS and is_euclidean(problem)
+    if not (problem.objective.expandable and problem.n >= _LEAST_SPIKES and is_euclidean(problem)):
+        return False
+    # A field costs more boxes, which few points repay only if the boxes would be many anyway.
+    return problem.n >= _LEAST_POINTS or _has_spikes(problem)
+
+
+def _has_spikes(problem: Problem) -> bool:
+    return 1e-12 < cast(PointSum, problem.objective).width < problem.spread / 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -105,7 +113,7 @@ class FarFieldLandscape(Landscape):
     def guesses(self) -> Floats:
         """Where the terms are spikes: the centroids of the heaviest tiles that are as wide as one."""
         problem, width = self.problem, self._terms.width
-        if not 1e-12 < width < problem.spread / 8:
+        if not _has_spikes(problem):
             return super().guesses()
         keys = np.floor(problem.points / width) @ np.exp(np.arange(problem.dimension) / 3)
         tiles = np.unique(keys, return_inverse=True)[1]

@@ -41,7 +41,7 @@ def _sums(offsets: Floats, distances: Floats, factors: Floats, radius: float) ->
         # A point very near x would make the paraboloid a needle, so its t is kept from zero.
         close, touching = np.flatnonzero(distances < least), distances.copy()
         touching[close] = np.where(factors[close] > 0, np.maximum(distances[close], 1e-100), least)
-        lost = sizes[close] @ ((touching[close] - distances[close]) ** 2 / (2 * touching[close]))
+        lost = float(sizes[close] @ ((touching[close] - distances[close]) ** 2 / (2 * touching[close])))
     rates = factors / touching
     return np.array([lost, -np.minimum(rates, 0).sum() / 2, sizes.sum(), sizes @ distances, *offsets @ rates])
 
