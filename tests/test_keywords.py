@@ -23,7 +23,7 @@ roundness: float = omloc.fit(points, criterion="zone", polar=True, tol=1e-6).for
 omloc.fit(points, bounds="0:1")  # wrong
 omloc.solve(points, problm="center")  # wrong
 omloc.relax(points, order=[2])  # wrong
-omloc.evaluate(points)  # wrong
+omloc.evaluate(points, att=(0, 0))  # wrong
 omloc.solve(points).locaton  # wrong
 """
 

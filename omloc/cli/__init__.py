@@ -1,5 +1,7 @@
 """The `omloc` command. Until a command runs, nothing but click is imported."""
 
+import atexit
+import gc
 from importlib import import_module
 from typing import Any
 
@@ -73,3 +75,5 @@ def main() -> None:
       omloc generate --n 500 | omloc solve - --problem kcentrum --k 0.5n
       omloc fit probe.txt --plot roundness.png
     """
+    # Searching the libraries' objects for cycles as the process ends would add a seventh to a small solve.
+    atexit.register(gc.freeze)
