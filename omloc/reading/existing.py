@@ -60,9 +60,14 @@ def _read(source: Any, demand: Demand, reading: ReadOptions) -> tuple[Demand, bo
     """Columns that are named like those of the points are the same coordinates, in whatever order."""
 
     def read(coords: tuple[str, ...] | None) -> Demand:
-        options = ReadOptions(coords=coords, weight="none", decimal=reading.decimal, metric=reading.metric)
-        options = replace(
-            options, encoding=reading.encoding if isinstance(source, Path) else None, all_labels=True
+        options = ReadOptions(
+            coords=coords,
+            weight="none",
+            decimal=reading.decimal,
+            encoding=reading.encoding if isinstance(source, Path) else None,
+            skip_bad_rows=reading.skip_bad_rows,
+            metric=reading.metric,
+            all_labels=True,
         )
         return (inline_points if isinstance(source, str) else read_given)(source, options).demand
 

@@ -72,6 +72,23 @@ def test_a_gap_of_the_prices_is_closed_on_a_few_points():
     assert (result.status, result.objective) == ("optimal", pytest.approx(1))
 
 
+@pytest.mark.parametrize("problem", ["weber", "center"])
+def test_many_points_are_searched_through_a_few(problem):
+    # Four far copies of one cloud: each gets the one-facility optimum.
+    cloud = random_points(4200, 2, 5)
+    points = np.vstack([cloud + shift for shift in ([0, 0], [9, 0], [0, 9], [9, 9])])
+    best = omloc.solve(cloud, problem=problem, method="direct").objective * (4 if problem == "weber" else 1)
+    result = omloc.solve(points, problem=problem, facilities=4, tol=1e-3)
+    assert result.status == "optimal" and result.lower_bound <= best
+    assert result.objective == pytest.approx(best, rel=1e-6)
+
+
+def test_heavy_tails_do_not_stall_the_prices():
+    random = np.random.default_rng(0)
+    points, weights = random.standard_t(2, (200, 2)), random.lognormal(0, 2, 200)
+    assert max(run.gap for run in omloc.solve(points, weights=weights, facilities="2..8").runs) < 1e-3
+
+
 def test_a_run_repeats():
     first, second = (omloc.solve(random_points(150, 2, 4), facilities=7) for _ in range(2))
     assert (first.facilities, first.lower_bound) == (second.facilities, second.lower_bound)

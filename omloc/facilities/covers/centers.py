@@ -5,24 +5,40 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from omloc.facilities.covers.covering import Coverer
+from omloc.facilities.ground.clients import Clients, cells
 from omloc.facilities.ground.instance import Instance, Siting
 from omloc.facilities.placing.lone_site import finished
 from omloc.facilities.placing.shuffling import LARGEST, Shuffler
-from omloc.model.arrays import Floats
+from omloc.model.arrays import Floats, Ints
 
 WITHIN = 1e-9
 """The share by which a distance may exceed a limit, since a site halfway between two points is rounded."""
 
 _SEARCH_WORK, _COVERING_WORK = 1.5e8, 4e9
+_SEARCHED_POINTS = 1000
+_LEAST_STRIDE = 0.05
 _CLOSE_CALL = 0.03
 """The gap below which the known sites are tested, rather than the gap halved."""
 
 
 def searched_center(instance: Instance) -> Siting:
-    shuffler = Shuffler(instance.clients, instance.count, instance.raster, instance.budget, LARGEST)
-    start = shuffler.settled(shuffler.seeded(instance.kept))
-    found = shuffler.shuffled(start, 20 * instance.count + 20, _SEARCH_WORK * instance.effort, 0.1)
-    return finished(instance, shuffler, found.sites)
+    """Many points are searched through a few that are spread evenly over them."""
+    clients, count = instance.clients, instance.count
+    exact = rough = Shuffler(clients, count, instance.raster, instance.budget, LARGEST)
+    if len(clients) > 2 * (most := max(_SEARCHED_POINTS, 20 * count)):
+        rough = Shuffler(
+            clients.subset(_outermost(clients, most)), count, instance.raster, instance.budget, LARGEST
+        )
+    start = rough.settled(rough.seeded(instance.kept))
+    found = rough.shuffled(start, 20 * count + 20, _SEARCH_WORK * instance.effort, 0.1)
+    return finished(instance, exact, found.sites)
+
+
+def _outermost(clients: Clients, count: int) -> Ints:
+    """Of each of `count` cells the point that costs most from the middle of all."""
+    labels = cells(clients.places, np.ones(len(clients)), count)
+    paid = clients.paid(clients.terrain.nearest_places(clients.places.mean(axis=0)[None]))
+    return np.sort(np.lexsort((paid, labels))[np.cumsum(np.bincount(labels)) - 1])
 
 
 def least_largest(instance: Instance, known: Floats | None = None, coverer: Coverer | None = None) -> Siting:
@@ -35,24 +51,21 @@ def least_largest(instance: Instance, known: Floats | None = None, coverer: Cove
     coverer = coverer or Coverer(instance, 0.0)
     coverer.work_left = _COVERING_WORK * instance.effort
     shuffler = Shuffler(clients, instance.count, instance.raster, instance.budget, LARGEST)
-    unsettled = np.inf
-    while not instance.is_done(best) and not coverer.spent:
+    stride, testing = 0.5, True
+    while not instance.is_done(best) and not coverer.spent and stride > _LEAST_STRIDE:
         instance.report("covering", best.value, best.bound, coverer.rounds)
-        close, top = instance.close(best.value), min(best.value, unsettled)
-        if top - best.bound > _CLOSE_CALL * top or unsettled < best.value:
-            inner, share = (top + best.bound) / 2, 0.25
-        else:
-            inner, share = best.value - close / 4, 0.8
-        answer = coverer.ask(best.sites, inner, inner + close / 8, share * coverer.work_left)
+        close, gap = instance.close(best.value), best.value - best.bound
+        test = gap < _CLOSE_CALL * best.value and testing or gap < 4 * close
+        inner = best.value - close / 4 if test else best.bound + stride * gap
+        answer = coverer.ask(best.sites, inner, inner + close / 8, (0.7 if test else 0.4) * coverer.work_left)
         if answer.sites is not None:
             best = best.then(Siting(answer.sites, float(clients.paid(answer.sites).max())))
             best = best.then(finished(instance, shuffler, answer.sites))
         elif answer.needed > instance.count:
             best = replace(best, bound=inner)
-        elif inner - best.bound > 0.1 * (best.value - best.bound):
-            unsettled = inner
         else:
-            break
+            # A lower radius is easier to refute.
+            stride, testing = stride / 2.5, testing and not test
     return replace(best, steps=coverer.rounds)
 
 
@@ -82,7 +95,7 @@ class Fewest:
 
 def fewest_sites(instance: Instance, limit: float, start: Floats) -> Fewest:
     """`start` are allowed sites that meet the limit."""
-    sites, needed = start, 1
+    sites, needed = start, _apart_from_all(instance.clients, limit * (1 + WITHIN))
     coverer = Coverer(instance, _COVERING_WORK * instance.effort)
     outer, step = limit * (1 + WITHIN), max(len(start) // 8, 1)
     while needed < len(sites) and not coverer.spent:
@@ -108,6 +121,18 @@ def fewest_sites(instance: Instance, limit: float, start: Floats) -> Fewest:
         else:
             step = max(step // 2, 1)
     return Fewest(sites, min(needed, len(sites)), coverer)
+
+
+def _apart_from_all(clients: Clients, limit: float) -> int:
+    """How many unweighted points were found of which no two can share a site, and none has one."""
+    left, count = clients.places[clients.caps > limit], 0
+    while len(left):
+        apart = clients.terrain.distances(left, left[left[:, 0].argmin()])
+        left, count = (
+            left[(apart - clients.terrain.blur(left, apart)) * clients.weights[0] > 2 * limit],
+            count + 1,
+        )
+    return count
 
 
 def _thinned(instance: Instance, sites: Floats, count: int) -> Floats:

@@ -11,8 +11,8 @@ from omloc.facilities.covers.reach_sets import largest_rows
 from omloc.model.arrays import Bools, Floats, Ints
 from omloc.model.budget import Budget
 
-_WORK_PER_NODE_ENTRY = 15
-_WORK_PER_ROOT_ENTRY = 3000
+_WORK_PER_NODE_ENTRY = 60
+_WORK_PER_ROOT_ENTRY = 6000
 
 
 @dataclass(frozen=True, eq=False)

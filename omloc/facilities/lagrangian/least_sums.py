@@ -15,7 +15,7 @@ _SEARCH_WORK, _PRICING_WORK = 4e8, 2.5e9
 """In distances. A core measures about 1e8 a second."""
 _SEARCHED_POINTS, _PRICED_POINTS = 3000, 8000
 _POINTS_PER_SITE = 40
-_ROUNDINGS = 12
+_ROUNDINGS, _ROUNDING_WORK = 12, 5e6
 _MOST_FAILURES = 3
 
 
@@ -65,7 +65,8 @@ class SumSearch:
         """The sites that the bound opens in part show where better ones may be."""
         hints, count = pricer.pool[pricer.openings > 0.01], self.instance.count
         hints = np.vstack([hints, best.sites])
-        roundings = (_rounded(self.rough, pricer) for _ in range(_ROUNDINGS))
+        draws = min(_ROUNDINGS, int(_ROUNDING_WORK / (count * len(self.rough.clients))) + 1)
+        roundings = (_rounded(self.rough, pricer) for _ in range(draws))
         rounded = min(
             (self.rough.settled(self.rough.seeded(sites)) for sites in roundings), key=lambda p: p.value
         )

@@ -25,7 +25,7 @@ from omloc.model.objectives.lambdas import Lambda
 Ranks = tuple[int, int]
 """(a, b): the ranks a + 1 .. b, counted from the largest cost."""
 
-_SWEEP_WORK = 1e9
+_SWEEP_WORK, _SWEEP_WORK_PER_POINT = (1e9, 4e9), 4e4
 _SWEPT_RANGES, _PLAIN_RANGES = 4, 10
 """Those that end with the last rank need no sweep."""
 _MOST_CEILINGS, _MOST_CLIPPINGS = 5, 6
@@ -134,7 +134,8 @@ class Sweep:
         self._last: Pricer | None = None
 
     def bound(self) -> float:
-        instance, width, allowance = self.instance, self.b - self.a, _SWEEP_WORK * self.instance.effort
+        instance, width = self.instance, self.b - self.a
+        allowance = instance.effort * float(np.clip(_SWEEP_WORK_PER_POINT * len(self.costs), *_SWEEP_WORK))
         if self.value == 0:
             return 0.0
         if self.b == len(self.costs):  # No more than all points are ever above a cost, so there is no sweep.

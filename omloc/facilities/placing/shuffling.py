@@ -73,6 +73,7 @@ class Shuffler:
         return self.raster.stands[self._tree.query(places)[1]]
 
     def allocated(self, sites: Floats) -> Allocation:
+        self.work += 2 * len(self.clients) * len(sites)
         return Allocation(
             np.array(sites, order="C"), *self.clients.nearest(sites), np.full(len(sites), STALE)
         )
