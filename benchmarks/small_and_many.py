@@ -103,7 +103,7 @@ def auto() -> Table:
         direct = _seconds_to_close(points, options, "direct", limit)
         relaxed = _seconds_to_close(points, options, "sdp", min(direct, limit))
         allowed = 2 * min(direct, relaxed) + 0.3
-        both = _seconds_to_close(points, options, "auto", min(1.5 * allowed, 20))
+        both = _seconds_to_close(points, options, "auto", min(1.5 * allowed, 30))
         cells = ["open" if seconds == np.inf else seconds for seconds in (direct, relaxed, both)]
         table.add(label, *cells, allowed, met=both <= allowed < np.inf)
     return table

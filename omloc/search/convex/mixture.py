@@ -34,6 +34,11 @@ def _levelling(rates: list[float], products: Matrix, members: list[int]) -> Shar
     """The changes of their shares that give all members one rate."""
     first, *others = members
     base = products[first]
+    if len(others) == 1:  # Most steps follow one kink.
+        (a,) = others
+        own = products[a][a] + base[first]
+        move = (rates[a] - rates[first]) / max(own - 2 * base[a], _LEAST_PIVOT * own, 1e-100)
+        return {first: -move, a: move}
     rows = [
         [products[a][b] - base[a] - base[b] + base[first] for b in others] + [rates[a] - rates[first]]
         for a in others

@@ -27,20 +27,20 @@ _RIDGE = 1 + 1e-9
 def follow_pieces(oracle: Oracle, x: Floats, best: Incumbent, tol: float, budget: Budget) -> bool:
     """True if it came to rest with the gap closed. It ignores the region, so not if that binds."""
     problem = oracle.problem
-    ascending, goal = oracle.lambdas.dense[::-1], min(_SETTLED, tol / 4)
+    ascending, goal = oracle.lambdas.dense[::-1].copy(), min(_SETTLED, tol / 4)
     pieces = np.empty((_PASSES_PER_DIMENSION * len(x), problem.n))
     count, shares, mixture = 0, {0: 1.0}, np.zeros(len(pieces))
     mixture[0] = 1.0
     origin, step, ceiling, retreats, anchors = x, np.zeros(len(x)), np.inf, 0, set()
     promise = np.inf
-    for _ in range(len(pieces)):
+    for _ in range(len(pieces)):  # On arrays this small, dot is much quicker than @.
         x, distances, directions, bends, metric = oracle.bearings(x)
         best.steps += 1
         budget.report("convex search", best.steps)
         pieces[count][oracle.weighted(distances).argsort()] = ascending
         if problem.weighted:
             pieces[count] *= problem.weights
-        values = pieces[: count + 1] @ distances
+        values = pieces[: count + 1].dot(distances)
         *earlier, value = values.tolist()
         if not 0 < value < np.inf or budget.spent or retreats == _MOST_RETREATS:
             return False
@@ -52,32 +52,32 @@ def follow_pieces(oracle: Oracle, x: Floats, best: Incumbent, tol: float, budget
             shares.setdefault(count, 0.0)
             count += 1
         known, ratios, mixed = pieces[:count], values[:count] / value, mixture[:count]
-        factors = (mixed * ratios) @ known
+        factors = (mixed * ratios).dot(known)
         if promise <= goal * value:
             bound, rounding = _bound(oracle, x, factors / (mixed @ ratios), distances, directions)
             best.prove(bound - rounding)
             if value - bound <= goal * value or (promise <= EPS**2 * value and value <= modelled):
                 return _rests(best, x, value, distances, tol)
-        slopes, curving = directions @ known.T, factors * bends
-        bending = float(curving.sum())
-        hessian = _RIDGE * bending * metric - (directions * curving) @ directions.T
-        hessian += (slopes * (mixed / value)) @ slopes.T
+        slopes, curving = directions.dot(known.T), factors * bends
+        bending = float(factors.dot(bends))
+        hessian = _RIDGE * bending * metric - (directions * curving).dot(directions.T)
+        hessian += (slopes * (mixed / value)).dot(slopes.T)
         slopes *= ratios
         if (images := _solved(hessian, slopes)) is None:
             return False
         gains = [value * (ratio * ratio - 1) / 2 for ratio in ratios.tolist()]
-        shares = best_mixture(gains, (slopes.T @ images).tolist(), shares, EPS * value)
+        shares = best_mixture(gains, slopes.T.dot(images).tolist(), shares, EPS * value)
         mixed[:] = [shares.get(k, 0.0) for k in range(count)]
-        origin, step = x, images @ -mixed
-        promise = -float(step @ slopes @ mixed) - sum(gains[k] * share for k, share in shares.items())
+        origin, step = x, images.dot(-mixed)
+        promise = -float(step.dot(slopes).dot(mixed)) - sum(gains[k] * share for k, share in shares.items())
         if not math.isfinite(promise):
             return False
         # Where the pieces curve, a good step along a kink may rise a little.
         ceiling = value * (1 + ROUNDING) + (promise if len(shares) > 1 else 0.0)
         # An optimum on a demand point has no Hessian. Steps overshoot it, or stall on it.
         nearest = int(distances.argmin())
-        reach = 2 * math.sqrt(step @ step) + _BESIDE
-        if 2 * curving[nearest] > bending and distances[nearest] < reach and nearest not in anchors:
+        dominant = 2 * curving[nearest] > bending and nearest not in anchors
+        if dominant and distances[nearest] < 2 * math.sqrt(step @ step) + _BESIDE:
             anchors.add(nearest)
             tangent = oracle.tangent(np.array(problem.points[nearest]))
             best.steps += 1
@@ -92,7 +92,7 @@ def _solved(matrix: Floats, columns: Floats) -> Floats | None:
     if len(matrix) == 2:  # LAPACK's call alone would be a tenth of a step.
         (a, b), (c, d) = matrix.tolist()
         size = a * d - b * c
-        return np.array([[d / size, -b / size], [-c / size, a / size]]) @ columns if size > 0 else None
+        return np.array([[d / size, -b / size], [-c / size, a / size]]).dot(columns) if size > 0 else None
     try:
         return np.linalg.solve(matrix, columns)
     except np.linalg.LinAlgError:

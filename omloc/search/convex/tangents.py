@@ -89,7 +89,7 @@ class Oracle:
         """For the Euclidean norm, and points that are few enough for one array."""
         offsets = x[:, None] - self.problem.points.T
         squares = offsets * offsets
-        distances = np.sqrt(self._ones @ squares)
+        distances = np.sqrt(self._ones.dot(squares))
         bends = 1 / np.maximum(distances, NEAREST)
         return Bearings(x, distances, offsets * bends, bends, self._identity)
 
