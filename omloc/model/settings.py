@@ -130,10 +130,12 @@ class Settings(Limits):
     ball: Shapes | None = option(repeatable=True, aliases=("balls",))
     halfspace: Shapes | None = option(repeatable=True, aliases=("halfspaces",))
     forbidden: Shapes | None = option(repeatable=True)
-    within: Any = _region(
+    within: object = _region(
         "FILE", "Polygons to stay in, or hull for the points' convex hull.", repeatable=True, file=True
     )
-    avoid: Any = _region("FILE", "Polygons to stay out of. Borders are allowed.", repeatable=True, file=True)
+    avoid: object = _region(
+        "FILE", "Polygons to stay out of. Borders are allowed.", repeatable=True, file=True
+    )
 
     method: str = _engine(
         "NAME",

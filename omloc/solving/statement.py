@@ -1,13 +1,14 @@
 """From what the stages found to a result in the user's units."""
 
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from omloc.model.arrays import Floats
 from omloc.model.budget import Budget
 from omloc.model.frame import Frame
+from omloc.model.problem import Problem
 from omloc.model.regions.region import Region
 from omloc.model.result import Box, Position, RelaxationReport, Result, SearchReport, Status
 from omloc.solving.audit.verdict import Verdict, located
@@ -53,7 +54,9 @@ def state(task: Prepared, known: Outcome, verdict: Verdict, budget: Budget) -> R
         search=_search(frame, known, verdict),
         relaxation=None if known.solved is None else _relaxation(task, known, known.solved, verdict),
     )
-    return replace(result, **_distances(task, result, verdict.distances), seconds=budget.elapsed)
+    if len(verdict.distances):
+        return _with_distances(task.problem, result, verdict.distances, budget)
+    return replace(result, seconds=budget.elapsed)
 
 
 def sizes(frame: Frame, plan: "Plan") -> RelaxationReport:
@@ -80,16 +83,13 @@ def _minimisers(task: Prepared, known: Outcome, verdict: Verdict) -> tuple[Posit
     return tuple(tuple(x.tolist()) for x in [verdict.location, *equals] if x is not None)
 
 
-def _distances(task: Prepared, result: Result, distances: Floats) -> dict[str, Any]:
-    """The result's fields that sum up the distances."""
-    if not len(distances):
-        return {}
-    problem, mean = task.problem, task.problem.mean(distances)
-    figures = {"mean_distance": mean, "max_distance": float(distances.max())}
+def _with_distances(problem: Problem, result: Result, distances: Floats, budget: Budget) -> Result:
+    mean, largest = problem.mean(distances), float(distances.max())
     if result.problem == "range":
         weighted = distances * problem.weights if problem.weighted else distances
-        return figures | {"inner_radius": float(weighted.min()), "outer_radius": float(weighted.max())}
-    return figures | {"radius": {"center": result.objective, "variance": mean}.get(result.problem)}
+        result = replace(result, inner_radius=float(weighted.min()), outer_radius=float(weighted.max()))
+    radius = {"center": result.objective, "variance": mean}.get(result.problem)
+    return replace(result, mean_distance=mean, max_distance=largest, radius=radius, seconds=budget.elapsed)
 
 
 def _search(frame: Frame, known: Outcome, verdict: Verdict) -> SearchReport | None:

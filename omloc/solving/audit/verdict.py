@@ -76,7 +76,7 @@ def audit(task: Prepared, known: Outcome) -> Verdict:
     verdict = replace(verdict, bound=bound, gap=inner.gap(value, bound), doubts=tuple(doubts))
     if inner.gap(value, bound) > tol and task.is_closed(known.value, known.bound) and not doubts:
         rounding = np.spacing(np.abs(location)) * 4 >= np.abs(task.position(known.point) - location)
-        if rounding.all() and task.frame.centre.any():
+        if rounding.all() and task.frame.centre.any() and value - claimed <= tol * unit / 2:
             warning = "the coordinates are so far from the origin that rounding the location exceeds tol"
             return replace(verdict, gap=inner.gap(known.value, known.bound), warnings=(warning,))
         return replace(
