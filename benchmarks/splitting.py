@@ -1,6 +1,7 @@
 """The relaxation on its own: the paper's five problems by splitting, and chains by sparse cliques."""
 
 from collections.abc import Iterable
+from itertools import product
 from statistics import fmean
 
 import omloc
@@ -16,11 +17,13 @@ def _alone(name: str, d: int, n: int, seed: int) -> omloc.Result:
     return omloc.solve(random_points(n, d, seed), method="sdp", tol=TOLERANCE, **FIVE[name])
 
 
-def five(names: Iterable[str] = FIVE, dimensions: Iterable[int] = (2, 3)) -> Table:
+def five(
+    names: Iterable[str] = FIVE, dimensions: Iterable[int] = (2, 3), sizes: Iterable[int] = SIZES
+) -> Table:
     """Each solve has a process of its own, so its time includes loading the solvers and the second core."""
     header = "problem", "d", "n", "optimal", "boxes", "mean s", "slowest s", "largest gap", "differs"
     table = Table("The five problems by the relaxation alone", header)
-    for name, d, n in ((name, d, n) for name in names for d in dimensions for n in SIZES):
+    for name, d, n in product(names, dimensions, sizes):
         results = [isolated(_alone, name, d, n, seed)[0] for seed in SEEDS]
         direct = [omloc.solve(random_points(n, d, seed), method="direct", **FIVE[name]) for seed in SEEDS]
         pairs = list(zip(results, direct, strict=True))
