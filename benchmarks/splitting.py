@@ -52,7 +52,7 @@ def _chain(terms: list[str], options: dict[str, object]) -> omloc.Result:
 def chains() -> Table:
     header = "denominators", "method", "fractions", "status", "order", "#Rows", "seconds", "against 50"
     table, alone = Table("Chains of fractions", header), {"method": "sdp", "tol": 1e-5}
-    runs = [("quartic", _quartic, {}, [49]), ("quadratic", _quadratic, alone, [50, 100, 150])]
+    runs = [("quartic", _quartic, {}, [49]), ("quadratic", _quadratic, alone, [50, 100])]
     for degree, term, options, counts in runs:
         results = [isolated(_chain, [term(i + 1) for i in range(count)], options)[0] for count in counts]
         for count, result in zip(counts, results, strict=True):
