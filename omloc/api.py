@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     from omloc.conic.program import BlockProgram
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class _Keywords(Settings, FileOptions):
     """Never built: its signature is what editors complete and type checkers check."""
 
@@ -40,17 +40,17 @@ class _Keywords(Settings, FileOptions):
     no_presolve: bool | None = None
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class _SolveKeywords(_Keywords):
     progress: Reporter = None
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class _EvaluateKeywords(_Keywords):
     at: ArrayLike | None = None
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class _FitKeywords(FitSettings, FileOptions):
     points: Points = field(kw_only=False)
     coords: str | Sequence[str | int] | None = None

@@ -77,3 +77,4 @@ def main() -> None:
     """
     # Searching the libraries' objects for cycles as the process ends would add a seventh to a small solve.
     atexit.register(gc.freeze)
+    gc.set_threshold(20_000)  # Imports make many objects and no garbage.
