@@ -2,15 +2,21 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test sweep lint bench clean
+.PHONY: demo compiled test sweep lint bench clean
 
 demo: $(VENV)/.base
 	$(BIN)/omloc solve instances/instance.csv --problem kcentrum --k 0.5n
 
-test: $(VENV)/.dev
+# Once, or else each test process would compile the modules and the kernels for itself.
+compiled: $(VENV)/.dev
+	$(BIN)/python -m compileall -q omloc
+	$(BIN)/omloc solve instances/instance.csv --solver arrow >/dev/null & arrow=$$!; \
+	$(BIN)/omloc solve instances/instance.csv --facilities 2 >/dev/null && wait $$arrow
+
+test: compiled
 	$(BIN)/pytest -q -n auto --maxprocesses 4
 
-sweep: $(VENV)/.dev
+sweep: compiled
 	$(BIN)/python -m tests.sweep $(ARGS)
 
 lint: $(VENV)/.dev
@@ -20,6 +26,7 @@ lint: $(VENV)/.dev
 	$(BIN)/lint-imports
 
 bench: $(VENV)/.bench
+	$(BIN)/python -m compileall -q omloc
 	$(BIN)/python -m benchmarks $(ARGS)
 
 clean:

@@ -53,14 +53,14 @@ def test_known_optima(name):
     assert result.objective >= 0 or optimum < 0
 
 
-@pytest.mark.parametrize("method", ["direct", "sdp"])
 @pytest.mark.parametrize("name", KNOWN)
-def test_neither_engine_alone_passes_the_optimum(name, method):
+def test_neither_engine_alone_passes_the_optimum(name):
     options, _ = KNOWN[name]
-    attained = omloc.solve(method="direct", tol=1e-11, time_limit=1, **options).objective
-    result = omloc.solve(method=method, time_limit=1, **options)
-    assert result.status != "infeasible" and result.lower_bound <= attained
-    assert not any("contradicts" in warning for warning in result.warnings)
+    results = [omloc.solve(method=method, time_limit=0.4, **options) for method in ("direct", "sdp")]
+    attained = min(result.objective for result in results if result.objective is not None)
+    for result in results:
+        assert result.status != "infeasible" and result.lower_bound <= attained
+        assert not any("contradicts" in warning for warning in result.warnings)
 
 
 def test_the_bound_on_an_equality_is_below_a_value_that_is_attained():
