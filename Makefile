@@ -14,7 +14,7 @@ compiled: $(VENV)/.dev
 	$(BIN)/omloc solve instances/instance.csv --facilities 2 >/dev/null && wait $$arrow
 
 test: compiled
-	$(BIN)/pytest -q -n auto --maxprocesses 4
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto --maxprocesses 4 --dist worksteal $(ARGS)
 
 sweep: compiled
 	$(BIN)/python -m tests.sweep $(ARGS)
@@ -39,8 +39,10 @@ $(VENV)/.base: pyproject.toml | $(BIN)/python
 	$(BIN)/pip install -q -e .
 	touch $@
 
+# pip would compile on one core, and the libraries' own tests too.
 $(VENV)/.dev: pyproject.toml | $(BIN)/python
-	$(BIN)/pip install -q -e '.[dev,plot,dask,gis]'
+	$(BIN)/pip install -q --no-compile -e '.[dev,plot,dask,gis]'
+	-$(BIN)/python -m compileall -qq -j0 -x '/(tests|pip|mypyc|cuda)/' $(VENV)/lib
 	touch $@
 
 $(VENV)/.bench: pyproject.toml | $(BIN)/python

@@ -87,7 +87,7 @@ def test_an_empty_region_is_infeasible(options, method):
 
 @pytest.mark.parametrize("name", ["range", "variance", "envy"])
 def test_very_wide_bounds_are_searched_to_the_end(name):
-    wide, close = (omloc.solve(POINTS, problem=name, bounds=[(-r, r)] * 2) for r in (1e8, 3))
+    wide, close = (omloc.solve(POINTS, problem=name, bounds=[(-r, r)] * 2, method="direct") for r in (1e8, 3))
     assert wide.status == "optimal"
     assert wide.objective == pytest.approx(close.objective, rel=1e-8)
 
