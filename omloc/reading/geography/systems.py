@@ -23,7 +23,8 @@ def from_extra(module: str, purpose: str) -> Any:
     try:
         return import_module(module)
     except ImportError:
-        raise InputError(f"{purpose} needs the extra gis: pip install 'omloc[gis]'") from None
+        advice = "install omloc[gis], or run: pip install pyogrio pyproj"
+        raise InputError(f"{purpose} needs the extra gis; {advice}") from None
 
 
 def standard_name(name: str) -> str:
