@@ -143,6 +143,10 @@ class Lambda:
             taken = np.array([np.count_nonzero(gone & (runs == run)) for run in range(len(self.values))])
         return Lambda.from_runs(self.values, self.lengths - taken)
 
+    def by_groups(self, size: int) -> "Lambda":
+        """The sum over each `size` ranks in a row. Ranks that fill no whole group are left out."""
+        return Lambda.from_runs(self.dense[: self.n // size * size].reshape(-1, size).sum(axis=1))
+
     def first(self, n: int) -> "Lambda":
         """The vector cut after rank n."""
         return Lambda.from_runs(self.values, np.diff(np.minimum(self.ends, n), prepend=0))

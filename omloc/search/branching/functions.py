@@ -80,7 +80,7 @@ class _Boxes:
     """The functions and the factors over a batch of boxes."""
 
     def __init__(self, landscape: FunctionLandscape, cells: Cells) -> None:
-        self._problem, self._tape, self._cells = landscape.problem, landscape.objective.tape, cells
+        self._problem, self._tape = landscape.problem, landscape.objective.tape
         self._low, self._high = (
             ends[:, 0] for ends in argument_ranges(self._problem, cells.lower, cells.upper)
         )

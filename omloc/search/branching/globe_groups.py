@@ -21,8 +21,11 @@ from omloc.search.branching.landscape import Landscape, Minorants
 from omloc.search.branching.ordered import assured
 
 
-def _neighbours_together(keys: Floats, size: int) -> Ints:
-    """An order of the columns of keys (k, n) in which each `size` in a row are close: halves of halves."""
+def _halved_order(keys: Floats, size: int) -> Ints:
+    """An order of the columns of keys (k, n) in which each `size` in a row are close.
+
+    The plane's slabs and strips would make long wedges round the poles.
+    """
     order, parts = np.arange(keys.shape[1]), [(0, keys.shape[1])]
     while parts:
         start, stop = parts.pop()
@@ -63,7 +66,7 @@ class GlobeGroups(Landscape):
             if problem.weighted
             else columns
         )
-        order, rest = np.split(_neighbours_together(keys, members), [problem.n // members * members])
+        order, rest = np.split(_halved_order(keys, members), [problem.n // members * members])
         weights, vectors = (
             problem.weights[order].reshape(-1, members),
             columns.take(order, axis=1).reshape(3, -1, members),
@@ -92,7 +95,7 @@ class GlobeGroups(Landscape):
             GlobeScene(Cloud(columns.take(rest, axis=1), problem.norm)),
             problem.weights[rest],
             members,
-            Lambda.from_runs(plus.dense[: len(order)].reshape(-1, members).sum(axis=1)),
+            plus.by_groups(members),
             minus,
         )
 

@@ -122,7 +122,7 @@ class GroupedLandscape(Landscape):
             Cloud(problem.points[rest].T, problem.norm),
             problem.weights[rest],
             members,
-            Lambda.from_runs(plus.dense[: len(order)].reshape(-1, members).sum(axis=1)),
+            plus.by_groups(members),
             minus,
         )
 
