@@ -58,9 +58,9 @@ def test_on_a_line_the_best_cuts_are_found_and_proved(problem):
 
 
 def test_the_sweep_finds_no_fault_by_enumerating_partitions():
-    trials = [trial.run(0, "several", number) for number in range(8)]
+    trials = [trial.run(0, "several", number) for number in range(20)]
     assert not [trial.describe(0, done) for done in trials if done.faults]
-    assert sum(done.ending == "optimal" for done in trials) >= 6
+    assert sum(done.ending == "optimal" for done in trials) >= 15
 
 
 def test_a_gap_of_the_prices_is_closed_on_a_few_points():
