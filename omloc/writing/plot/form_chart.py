@@ -12,7 +12,7 @@ from matplotlib.ticker import MaxNLocator
 from omloc.model.arrays import Floats, Ints
 from omloc.writing.fits import form_report
 from omloc.writing.fits.feature import Feature
-from omloc.writing.plot.emphasis import GREY, INK, ORANGE, RED
+from omloc.writing.plot.emphasis import BLUE, GREY, INK, ORANGE, RED
 from omloc.writing.plot.figure import add_legend
 from omloc.writing.wording import amount, counted, shortened
 
@@ -20,7 +20,7 @@ _MOST_PANELS = 12
 _MOST_MARKERS = 200
 _MOST_DOTS = 20_000
 _SECTORS = 1440
-_BLUE, _GREEN = "#2a6fb0", "#2e9257"
+_GREEN = "#2e9257"
 _TURN = 2 * np.pi
 
 
@@ -108,9 +108,9 @@ def _draw_form(panel: Any, feature: Feature, sweep: Floats, scale: float = 1.0) 
     (angles, deviations), (low, high, _) = _trace(feature), _limits(feature)
     along, values = _curve(angles, deviations)
     width = 1.3 if len(angles) <= _MOST_MARKERS else 0.5
-    panel.plot(scale * along, values, color=_BLUE, lw=width, label="measured")
+    panel.plot(scale * along, values, color=BLUE, lw=width, label="measured")
     if len(angles) <= _MOST_MARKERS:
-        panel.plot(scale * angles, deviations, "o", color=_BLUE, ms=2.5)
+        panel.plot(scale * angles, deviations, "o", color=BLUE, ms=2.5)
     panel.plot(sweep, np.zeros(len(sweep)), color=_GREEN, lw=1.1, label="fitted circle")
     for level in (low, high):
         panel.plot(sweep, np.full(len(sweep), level), "--", color=RED, lw=1, label="inner and outer circle")

@@ -29,7 +29,7 @@ from omloc.writing.plot.view import View
 from omloc.writing.wording import shortened
 
 MOST_MARKERS = 5000
-_MOST_NAMES = 25
+MOST_NAMES = 25
 _DENSITY_CELLS = 220
 GROUP_COLOURS = ("#2a6fb0", "#e08214", "#2e9257", "#8a56b3", "#c81e3a", "#8c613c", "#d467ad", "#17a2b0")
 _NAME_STYLE: dict = {"fontsize": 7, "color": INK, "rotation": 60, "rotation_mode": "anchor", "clip_on": True}
@@ -44,7 +44,7 @@ def draw_plane(panel: Axes, answer: Answer, view: View, smooth: Problem | None) 
     if problem.n:
         shown = view.project(problem.points)
         for kind in point_kinds(answer):
-            draw_cloud(panel, shown, problem.weights, kind, view, problem.n, float(problem.weights.max()))
+            draw_cloud(panel, shown, problem.weights, kind, view)
         _deciders(panel, answer, shown, view)
     _circles(panel, answer, view)
     _facilities(panel, view.project(_optima(answer)), RED, "facility")
@@ -52,18 +52,17 @@ def draw_plane(panel: Axes, answer: Answer, view: View, smooth: Problem | None) 
 
 def draw_groups(panel: Axes, answers: Sequence[Answer], view: View) -> None:
     draw_region(panel, answers[0].problem, view)
-    total = sum(answer.problem.n for answer in answers)
-    heaviest = max(float(answer.problem.weights.max()) for answer in answers)
+    rows = [i % len(GROUP_COLOURS) for i in range(len(answers))]
+    shown, weights = stacked(view, answers, rows)
+    colours = np.repeat(rows, [answer.problem.n for answer in answers])
     # Beyond the palette, colours repeat; a few artists then draw any number of groups quickly.
     for i, colour in enumerate(GROUP_COLOURS[: len(answers)]):
         alike = answers[i :: len(GROUP_COLOURS)]
-        shown = np.concatenate([flattened(view, answer.problem.points, i) for answer in alike])
-        weights = np.concatenate([answer.problem.weights for answer in alike])
-        draw_cloud(panel, shown, weights, Kind("", np.ones(len(shown), bool), colour), view, total, heaviest)
+        draw_cloud(panel, shown, weights, Kind("", colours == i, colour), view)
         _facilities(panel, flattened(view, [x for answer in alike for x in _optima(answer)], i), colour, "")
-    for i, answer in enumerate(answers if len(answers) <= 2 * _MOST_NAMES else ()):
+    for i, answer in enumerate(answers if len(answers) <= 2 * MOST_NAMES else ()):
         for place in flattened(view, _optima(answer)[:1], i % len(GROUP_COLOURS)):
-            draw_name(panel, answer.group or "(empty)", place, view, bold=True)
+            draw_name(panel, answer.group or "(empty)", place, bold=True)
     panel.scatter([], [], s=25, color=GREY, label="demand points, coloured by group")
     draw_point_names(panel, answers, view)
     _facilities(panel, np.empty((0, 2)), GREY, "each group's facility")
@@ -71,10 +70,10 @@ def draw_groups(panel: Axes, answers: Sequence[Answer], view: View) -> None:
 
 def draw_point_names(panel: Axes, answers: Sequence[Answer], view: View) -> None:
     """Of every group's points, if they are few enough to read."""
-    for row, answer in enumerate(answers if sum(each.result.n for each in answers) <= _MOST_NAMES else ()):
+    for row, answer in enumerate(answers if sum(each.result.n for each in answers) <= MOST_NAMES else ()):
         places = flattened(view, answer.problem.points, row % len(GROUP_COLOURS))
         for i in _named(answer):
-            draw_name(panel, answer.name(i), places[i], view, bold=False)
+            draw_name(panel, answer.name(i), places[i], bold=False)
 
 
 def draw_line(panel: Axes, answer: Answer, view: View, smooth: Problem | None) -> None:
@@ -96,7 +95,7 @@ def draw_line(panel: Axes, answer: Answer, view: View, smooth: Problem | None) -
         panel.fill_between(ticks, 0, 1, where=outside, transform=foot, **style)  # type: ignore[arg-type]
     for kind in point_kinds(answer) if problem.n else ():
         rows = np.flatnonzero(kind.members)[:: -(-problem.n // MOST_MARKERS)]
-        sizes = _sizes(problem.weights[rows], problem.n, float(problem.weights.max()))
+        sizes = _sizes(problem.weights[rows], problem.weights)
         heights = np.full(len(rows), 0.04)
         panel.scatter(
             problem.points[rows, 0], heights, sizes, kind.colour, alpha=0.7, transform=foot, label=kind.label
@@ -156,25 +155,29 @@ def flattened(view: View, points: Floats | Sequence[Position], row: int) -> Floa
     return shown if len(view.axes) == 2 else np.column_stack([shown, np.full(len(shown), row)])
 
 
-def _sizes(weights: Floats, n: int, heaviest: float) -> Floats:
+def stacked(view: View, answers: Sequence[Answer], rows: Sequence[int]) -> tuple[Floats, Floats]:
+    """The places (n, 2) and weights (n,) of all groups' points."""
+    shown = [flattened(view, answer.problem.points, row) for answer, row in zip(answers, rows, strict=True)]
+    return np.vstack(shown), np.concatenate([answer.problem.weights for answer in answers])
+
+
+def _sizes(weights: Floats, of_all: Floats) -> Floats:
     """Areas that grow in step with the weight."""
-    usual = float(np.clip(2500 / n, 5, 30))
+    usual, heaviest = float(np.clip(2500 / len(of_all), 5, 30)), of_all.max()
     if weights.size and weights.min() == heaviest:
         return np.full(len(weights), usual)
     return usual * 0.25 + weights / heaviest * max(6 * usual, 70)
 
 
-def draw_cloud(
-    panel: Axes, shown: Floats, weights: Floats, kind: Kind, view: View, n: int, heaviest: float
-) -> None:
+def draw_cloud(panel: Axes, shown: Floats, weights: Floats, kind: Kind, view: View) -> None:
     """Markers for a few points, and the density of weight for many."""
     if not kind.members.any():
         return
     points, masses = shown[kind.members], weights[kind.members]
-    if n <= MOST_MARKERS or len(points) <= MOST_MARKERS // 50 or len(view.axes) == 1:
+    if len(shown) <= MOST_MARKERS or len(points) <= MOST_MARKERS // 50 or len(view.axes) == 1:
         step = -(-len(points) // MOST_MARKERS)
         x, y = points[::step].T
-        sizes = _sizes(masses[::step], n, heaviest)
+        sizes = _sizes(masses[::step], weights)
         panel.scatter(x, y, sizes, kind.colour, alpha=0.75, linewidths=0, zorder=3)
     else:
         sides = (view.upper - view.lower) * [1, view.stretch]
@@ -194,7 +197,7 @@ def draw_cloud(
 def _named(answer: Answer) -> Sequence[int]:
     if answer.demand is None or answer.demand.names is None:
         return ()
-    return range(answer.problem.n) if answer.problem.n <= _MOST_NAMES else deciding_points(answer).tolist()
+    return range(answer.problem.n) if answer.problem.n <= MOST_NAMES else deciding_points(answer).tolist()
 
 
 def _deciders(panel: Axes, answer: Answer, shown: Floats, view: View) -> None:
@@ -206,7 +209,7 @@ def _deciders(panel: Axes, answer: Answer, shown: Floats, view: View) -> None:
     for end in ends if view.west is None else ():
         panel.plot(*np.transpose([view.project(view.anchor)[0], end]), color=ORANGE, linewidth=0.7, zorder=2)
     for i in _named(answer):
-        draw_name(panel, answer.name(i), shown[i], view, bold=False)
+        draw_name(panel, answer.name(i), shown[i], bold=False)
 
 
 def _circles(panel: Axes, answer: Answer, view: View) -> None:
@@ -230,7 +233,7 @@ def _facilities(panel: Axes, places: Floats, colour: str, label: str) -> None:
         )
 
 
-def draw_name(panel: Axes, text: str, place: Floats, view: View, bold: bool) -> None:
+def draw_name(panel: Axes, text: str, place: Floats, bold: bool) -> None:
     panel.annotate(
         shortened(text, 24),
         (place[0], place[1]),

@@ -23,7 +23,6 @@ from omloc.writing.plot.figure import add_legend, frame_panel, planes_of, size_f
 from omloc.writing.plot.view import View, view_of
 from omloc.writing.wording import amount, counted, shortened, small
 
-_MOST_NAMES = 25
 _GRID_DISTANCES = 2e7
 
 
@@ -87,7 +86,8 @@ def _colours(shown: Floats, view: View) -> Ints:
 
 def _map(panel: Axes, runs: Sequence[Run], view: View) -> None:
     """One run for each group."""
-    panels.draw_region(panel, runs[0].answer.problem, view)
+    answers = [run.answer for run in runs]
+    panels.draw_region(panel, answers[0].problem, view)
     sites = np.vstack([run.sites for run in runs])
     colours = np.append(_colours(view.project(sites), view), -1)
     firsts = np.cumsum([0] + [len(run.facilities) for run in runs])
@@ -95,25 +95,12 @@ def _map(panel: Axes, runs: Sequence[Run], view: View) -> None:
         first + run.service[0] if run.facilities else np.full(run.result.n, -1)
         for first, run in zip(firsts, runs, strict=False)
     ]
-    shown = np.vstack(
-        [panels.flattened(view, run.answer.problem.points, row) for row, run in enumerate(runs)]
-    )
-    weights, by_point = (
-        np.concatenate([run.answer.problem.weights for run in runs]),
-        colours[np.concatenate(owners)],
-    )
+    shown, weights = panels.stacked(view, answers, range(len(runs)))
+    by_point = colours[np.concatenate(owners)]
     for number, colour in [*enumerate(panels.GROUP_COLOURS), (-1, GREY)]:
-        panels.draw_cloud(
-            panel,
-            shown,
-            weights,
-            Kind("", by_point == number, colour),
-            view,
-            len(shown),
-            float(weights.max()),
-        )
+        panels.draw_cloud(panel, shown, weights, Kind("", by_point == number, colour), view)
     panel.scatter([], [], s=25, color=GREY, label="demand points, coloured by facility")
-    panels.draw_point_names(panel, [run.answer for run in runs], view)
+    panels.draw_point_names(panel, answers, view)
     if len(runs) == 1 and runs[0].result.dimension == 2 and len(sites):
         _territories(panel, runs[0], colours[:-1], view)
     for row, (first, run) in enumerate(zip(firsts, runs, strict=False)):
@@ -131,14 +118,9 @@ def _map(panel: Axes, runs: Sequence[Run], view: View) -> None:
                 style: dict = {"marker": marker, "edgecolors": INK, "linewidths": 0.7, "zorder": 7}
                 panel.scatter(places[chosen, 0], places[chosen, 1], area, own[chosen].tolist(), **style)
                 panel.scatter([], [], 90 if marker == "*" else 35, "white", label=label, **style)
-        for name, place in zip(run.names if len(sites) <= _MOST_NAMES else (), places, strict=False):
-            panels.draw_name(
-                panel,
-                name if run.answer.group is None else f"{run.answer.group}: {name}",
-                place,
-                view,
-                bold=len(sites) <= 10,
-            )
+        for name, place in zip(run.names if len(sites) <= panels.MOST_NAMES else (), places, strict=False):
+            text = name if run.answer.group is None else f"{run.answer.group}: {name}"
+            panels.draw_name(panel, text, place, bold=len(sites) <= 10)
     if len(view.axes) == 1:
         panel.set_yticks([])
 
@@ -173,7 +155,7 @@ def _curve(panel: Axes, series: Sequence[Sequence[Run]]) -> None:
             counts, values, "o-", color=colour, markersize=4, label="objective" if len(series) == 1 else ""
         )
         if len(series) > 1:
-            if len(series) <= _MOST_NAMES and np.isfinite(values[0]):
+            if len(series) <= panels.MOST_NAMES and np.isfinite(values[0]):
                 panel.annotate(
                     " " + shortened(runs[0].answer.group or "(empty)", 24),
                     (counts[0], values[0]),
