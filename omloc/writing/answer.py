@@ -44,7 +44,15 @@ class Answer:
 
     @property
     def axes(self) -> tuple[str, ...]:
-        return axis_names(self.result)
+        """The coordinates' column names, where the file has some."""
+        result = self.result
+        if axes := SPACES[result.metric].axes:
+            return axes
+        if result.columns and not any(name.startswith("column ") for name in result.columns.coordinates):
+            return result.columns.coordinates
+        if result.n == 0:
+            return tuple(f"x{j + 1}" for j in range(result.dimension))  # As the functions name them.
+        return default_axes(result.dimension)
 
     @cached_property
     def spread(self) -> float:
@@ -62,17 +70,6 @@ class Answer:
         """The point's name, else its 1-based number."""
         names = self.demand.names if self.demand else None
         return (names[point] if names else "") or str(point + 1)
-
-
-def axis_names(result: Result) -> tuple[str, ...]:
-    """The coordinates' column names, where the file has some."""
-    if axes := SPACES[result.metric].axes:
-        return axes
-    if result.columns and not any(name.startswith("column ") for name in result.columns.coordinates):
-        return result.columns.coordinates
-    if result.n == 0:
-        return tuple(f"x{j + 1}" for j in range(result.dimension))  # As the functions name them.
-    return default_axes(result.dimension)
 
 
 def default_axes(dimension: int) -> tuple[str, ...]:

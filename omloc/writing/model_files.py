@@ -15,14 +15,12 @@ MODEL_SUFFIXES = (".task", ".ptf", ".cbf", ".dat-s")
 NEGATED = "the problem is a maximisation, so the objective is negated: multiply the optimal value by -1"
 
 
-def write_model(program: BlockProgram, path: str | Path, negated: bool = False) -> None:
+def write_model(program: BlockProgram, path: Path, negated: bool = False) -> None:
     """Each file's optimal value is the relaxation's. If that is `negated`, the file says so.
 
-    MOSEK's two hold the sum-of-squares form.
+    `path` ends in one of MODEL_SUFFIXES. MOSEK's two hold the sum-of-squares form.
     """
-    suffix, stacked = Path(path).suffix.lower(), Stacked.of(program)
-    if suffix not in MODEL_SUFFIXES:
-        raise InputError(f"cannot export to {path}: the name must end in {', '.join(MODEL_SUFFIXES)}")
+    suffix, stacked = path.suffix.lower(), Stacked.of(program)
     with replacing(path) as draft:
         if suffix in (".task", ".ptf"):
             _write_fusion(stacked, draft, suffix, negated)

@@ -51,20 +51,22 @@ def solve_blocks(answer: Answer) -> list[Block]:
 
 
 def evaluation_blocks(evaluation: Evaluation, answer: Answer) -> list[Block]:
-    rows = [("Site", position(answer, evaluation.at)), ("Objective", amount(evaluation.objective))]
-    rows += distance_rows(answer, evaluation)
+    rows = [("Site", position(answer, evaluation.at)), *comparison_rows(evaluation, answer, "site")]
+    return [Block("Existing site", rows), *solve_blocks(answer)]
+
+
+def comparison_rows(evaluation: Evaluation, answer: Answer, subject: str) -> Rows:
+    """`subject` is site or network."""
+    rows = [("Objective", amount(evaluation.objective)), *distance_rows(answer, evaluation)]
     if not evaluation.feasible:
-        rows += [("Region", "the site lies outside the region over which the optimum was sought")]
-    return [Block("Existing site", rows + difference_rows(evaluation, "site")), *solve_blocks(answer)]
-
-
-def difference_rows(evaluation: Evaluation, subject: str) -> Rows:
+        which = "the site" if subject == "site" else "a site"
+        rows += [("Region", f"{which} lies outside the region over which the optimum was sought")]
     if evaluation.excess is None:
-        return []
+        return rows
     share = "" if evaluation.excess_percent is None else f" ({abs(evaluation.excess_percent):.4g} %)"
     side = "worse" if evaluation.excess >= 0 else "better"
     best = "the optimum" if evaluation.optimum.status is Status.OPTIMAL else f"the best {subject} found"
-    return [("Difference", f"{amount(abs(evaluation.excess), 6)}{share} {side} than {best}")]
+    return [*rows, ("Difference", f"{amount(abs(evaluation.excess), 6)}{share} {side} than {best}")]
 
 
 def relaxation_blocks(report: RelaxationReport, maximised: bool, answer: Answer | None = None) -> list[Block]:

@@ -95,7 +95,7 @@ def feature_collection(answers: Sequence[Answer], evaluation: Evaluation | None 
     """A Point for each facility, and one for the existing site of an evaluation."""
     features = []
     for answer, record in zip(answers, result_records(answers), strict=True):
-        properties = {"role": "facility"} | {key: value for key, value in record.items() if value is not None}
+        properties = properties_of("facility", record)
         result = answer.result
         places = result.minimisers if len(result.minimisers) > 1 else (result.location,)
         for axis in answer.axes:
@@ -108,6 +108,10 @@ def feature_collection(answers: Sequence[Answer], evaluation: Evaluation | None 
         }
         features.append(feature(answers[0], evaluation.at, {"role": "existing site", **site}))
     return {"type": "FeatureCollection", "features": features}
+
+
+def properties_of(role: str, record: Record) -> Record:
+    return {"role": role} | {key: value for key, value in record.items() if value is not None}
 
 
 def feature(answer: Answer, place: Position | None, properties: Record) -> Record:

@@ -8,7 +8,7 @@ import numpy as np
 
 from omloc.writing.fits.feature import Feature
 from omloc.writing.point_lists import point_rows
-from omloc.writing.records import Record, csv_cells
+from omloc.writing.records import Record, csv_cells, properties_of
 
 _FIGURES = ("radius", "diameter", "inner_radius", "outer_radius", "form_error", "flatness", "objective")
 
@@ -39,8 +39,7 @@ def centres_collection(features: Sequence[Feature]) -> Record:
         {
             "type": "Feature",
             "geometry": {"type": "Point", "coordinates": list(feature.result.center)},
-            "properties": {"role": "center"}
-            | {key: value for key, value in fit_record(feature).items() if value is not None},
+            "properties": properties_of("center", fit_record(feature)),
         }
         for feature in features
     ]

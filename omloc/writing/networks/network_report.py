@@ -26,10 +26,7 @@ def network_blocks(answers: Sequence[Answer], column: str | None = None) -> list
 
 
 def comparison_blocks(evaluation: Evaluation, answer: Answer) -> list[Block]:
-    rows = [("Objective", amount(evaluation.objective)), *plain_report.distance_rows(answer, evaluation)]
-    if not evaluation.feasible:
-        rows += [("Region", "a site lies outside the region over which the optimum was sought")]
-    rows += plain_report.difference_rows(evaluation, "network")
+    rows = plain_report.comparison_rows(evaluation, answer, "network")
     given = _facility_table("Its facilities", [Run(answer, evaluation.facilities or ())])
     return [Block("Existing network", rows), given, *network_blocks([answer])]
 
