@@ -32,24 +32,21 @@ def fit_and_deliver(request: Request) -> int:
     settings = fit_settings(request.options, request.inputs.demand)
     parts = [(group, demand) for group, demand, _ in request.inputs.parts() if demand is not None]
     told, refusals = _tell_guesses(parts, settings), dict[str | None, InputError]()
+    features = []
     with status_line("fitting") as line:
 
-        def fit(turn: int, time_limit: float | None) -> Feature | None:
+        def fit(turn: int, time_limit: float | None) -> Sequence[str]:
             group, demand = parts[turn]
             try:
-                return Feature(
-                    fit_demand(demand, replace(settings, time_limit=time_limit), line), demand, group
-                )
+                result = fit_demand(demand, replace(settings, time_limit=time_limit), line)
             except InputError as error:
                 refusals[group] = error
-                return None
+                return ()
+            features.append(Feature(result, demand, group))
+            return result.warnings
 
-        subjects = [group or "" for group, _ in parts]
-        done, left = in_turns(
-            subjects, fit, lambda f: f.result.warnings if f else (), settings.time_limit, line
-        )
-    features = [feature for feature in done if feature]
-    if left:
+        in_turns([group or "" for group, _ in parts], fit, settings.time_limit, line)
+    if left := len(parts) - len(features) - len(refusals):
         tell("warning", f"interrupted, with {counted(left, 'group')} left unfitted")
     tell_remarks(
         [(f.group, remarks(f.result.notes, f.result.warnings, told[f.group])) for f in features]

@@ -4,7 +4,6 @@ import time
 from collections.abc import Callable, Sequence
 from contextlib import closing
 from dataclasses import replace
-from typing import TypeVar
 
 from omloc.api import solve_demand
 from omloc.cli.progress import StatusLine
@@ -19,7 +18,6 @@ MOST_CONFIRMED = 100
 """With more groups, a gap that the search closes gets no relaxation as a second opinion."""
 _MOST_ON_ALL_THREADS = 16
 _LEAST_SECONDS = 1e-3
-_Answer = TypeVar("_Answer")
 
 
 def solve_groups(inputs: Inputs, line: StatusLine) -> tuple[list[Answer], int]:
@@ -38,19 +36,19 @@ def solve_groups(inputs: Inputs, line: StatusLine) -> tuple[list[Answer], int]:
         names.append(str(group))
         parts.append((demand, settings))
     confirm = len(parts) <= MOST_CONFIRMED
+    answers: list[Answer] = []
 
-    def solve(turn: int, time_limit: float | None) -> Answer:
+    def solve(turn: int, time_limit: float | None) -> Sequence[str]:
         group, (demand, settings) = names[turn], parts[turn]
         if (result := spare.reach(turn, time_limit)) is None:
             limited = settings if time_limit is None else replace(settings, time_limit=time_limit)
             with naming(f"group {quoted(group)}"):
                 result = solve_demand(demand, limited, line, confirm)
-        return Answer(result, demand, settings, group)
+        answers.append(Answer(result, demand, settings, group))
+        return result.warnings
 
     with closing(SpareCores(parts, cores if shared else 1, confirm)) as spare:
-        answers, _ = in_turns(
-            names, solve, lambda each: each.result.warnings, inputs.settings.time_limit, line
-        )
+        in_turns(names, solve, inputs.settings.time_limit, line)
     ahead = [turn for turn in sorted(spare.results) if turn >= len(answers)]
     answers += [Answer(spare.results[turn], *parts[turn], names[turn]) for turn in ahead]
     return answers, len(parts) - len(answers)
@@ -58,26 +56,22 @@ def solve_groups(inputs: Inputs, line: StatusLine) -> tuple[list[Answer], int]:
 
 def in_turns(
     subjects: Sequence[str],
-    work: Callable[[int, float | None], _Answer],
-    warnings: Callable[[_Answer], Sequence[str]],
+    work: Callable[[int, float | None], Sequence[str]],
     time_limit: float | None,
     line: StatusLine,
-) -> tuple[list[_Answer], int]:
-    """Calls `work` with each subject's place and its share of the time that is left.
+) -> None:
+    """Calls `work` with each subject's place and its share of the time that is left, until Ctrl-C.
 
-    Returns the answers, and the number of subjects that Ctrl-C left without one.
+    `work` returns its result's warnings, which tell of a Ctrl-C that an engine caught.
     """
-    answers: list[_Answer] = []
-    started, count, share = time.perf_counter(), len(subjects), None
+    started, count, share, done = time.perf_counter(), len(subjects), None, 0
     try:
         for done, subject in enumerate(subjects):
             line.subject = f"{done + 1}/{count} {subject}" if count > 1 else subject
             if time_limit is not None:
                 share = max((time_limit - (time.perf_counter() - started)) / (count - done), _LEAST_SECONDS)
-            answers.append(work(done, share))
-            if any(warning.startswith("interrupted") for warning in warnings(answers[-1])):
+            if any(warning.startswith("interrupted") for warning in work(done, share)):
                 break
     except KeyboardInterrupt:
-        if not answers:
+        if not done:
             raise
-    return answers, count - len(answers)
