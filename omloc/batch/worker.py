@@ -1,6 +1,7 @@
 """What a batch's child process does with a task."""
 
 import threading
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 from functools import cache
@@ -22,9 +23,9 @@ _TRIAL_POINTS = ((0, 0), (4, 0), (1, 3), (5, 4), (2, 1))
 def answer(task: Task, budget: Budget) -> Finished:
     """Reports once, when the solvers are loaded and the job's clock starts."""
     if isinstance(task.settings, FitSettings):
-        _warm_up_fit(task.settings.criterion)
+        _try_once(fit, criterion=task.settings.criterion)
     elif task.settings.several:
-        _warm_up_several()
+        _try_once(solve, problem="center", facilities=2)
     else:
         for solver in _solvers(task.settings):
             _warm_up(solver)
@@ -57,13 +58,8 @@ def _warm_up(solver: str | None) -> None:
 
 
 @cache
-def _warm_up_several() -> None:
-    solve(_TRIAL_POINTS, problem="center", facilities=2, threads=1)
-
-
-@cache
-def _warm_up_fit(criterion: str) -> None:
-    fit(_TRIAL_POINTS, criterion=criterion, threads=1)
+def _try_once(entry_point: Callable[..., object], **options: object) -> None:
+    entry_point(_TRIAL_POINTS, threads=1, **options)
 
 
 def _solve(task: Task) -> Outcome:

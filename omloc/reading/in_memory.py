@@ -43,7 +43,12 @@ def library_inputs(points: Any, keywords: Mapping[str, Any], at: Any = None) -> 
 
 def split_keywords(keywords: Mapping[str, Any], function: str) -> tuple[dict[str, Any], dict[str, Any], Any]:
     """The function's own, those of reading, and the weights. `weight` is a column, or the numbers."""
-    given, weights = _split_weights(keywords)
+    given = dict(keywords)
+    weights = [value for key in ("weights", "weight") if (value := given.pop(key, None)) is not None]
+    if len(weights) > 1:
+        raise InputError("give either weight or weights, not both")
+    if weights and isinstance(weights[0], str | int):
+        given["weight"] = weights.pop()
     known = spellings(READ_KEYS)
     reading = canonical(
         {key: given.pop(key) for key in list(given) if dashed(key.lower()) in known}, READ_KEYS
@@ -52,18 +57,7 @@ def split_keywords(keywords: Mapping[str, Any], function: str) -> tuple[dict[str
         raise InputError(
             f"group_by gives several results; call {function} for each group, or use omloc.batch"
         )
-    return given, reading, weights
-
-
-def _split_weights(keywords: Mapping[str, Any]) -> tuple[dict[str, Any], Any]:
-    """The keywords with `weight` only if it names a column, and the weights that were given as numbers."""
-    given = dict(keywords)
-    values = [value for key in ("weights", "weight") if (value := given.pop(key, None)) is not None]
-    if len(values) > 1:
-        raise InputError("give either weight or weights, not both")
-    if values and isinstance(values[0], str | int):
-        return given | {"weight": values[0]}, None
-    return given, values[0] if values else None
+    return given, reading, weights[0] if weights else None
 
 
 def read_given(points: Any, options: ReadOptions) -> PointFile:

@@ -54,7 +54,6 @@ def locate_coordinates(columns: Sequence[Column], names: Sequence[str]) -> tuple
 def only(found: Sequence[Column], what: str, option: str, example: str = "") -> Column:
     if len(found) > 1:
         listed = " or ".join(quoted(column.name) for column in found[:5])
-        example = example or (flag(option, found[0]) if option != "coords" else "")
-        way = f"choose with --{option}" + (f": for one, give {example}" if example else "")
+        way = f"choose with --{option}: for one, give {example or flag(option, found[0])}"
         raise found[0].table.origin.error(None, f"{what} could be {listed}; {way}")
     return found[0]

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from omloc.model.errors import quoted
 from omloc.reading.columns import axis_names, column_names
-from omloc.reading.columns.evidence import Column, flag, globe_flag
+from omloc.reading.columns.evidence import Column, globe_flag
 from omloc.reading.columns.lookup import only
 from omloc.reading.tables.compound_cells import is_wkt, other_geometry, split_point, srid
 from omloc.reading.tables.reference_systems import is_geographic
@@ -28,7 +28,7 @@ def packed_column(free: Sequence[Column]) -> Column | None:
         )
     ]
     if found:
-        return only(found, "the points", "coords", flag("coords", found[0]))
+        return only(found, "the points", "coords")
     for column in free:
         if column.filled and not column.is_numeric and (kind := other_geometry(column.filled[0])):
             raise column.table.origin.error(
