@@ -9,7 +9,7 @@ from itertools import compress
 
 import numpy as np
 
-from omloc.model.arrays import EPS, Bools, Floats
+from omloc.model.arrays import EPS, ROUNDING, Bools, Floats
 from omloc.model.budget import Budget
 from omloc.model.problem import Problem
 from omloc.model.regions.region import Region
@@ -24,20 +24,25 @@ _ROUGH = 1e-4
 
 
 def polish(
-    problem: Problem, start: Floats, radius: float, budget: Budget, precision: float = 1e-11
+    problem: Problem,
+    start: Floats,
+    radius: float,
+    budget: Budget,
+    precision: float = 1e-11,
+    goal: float = -np.inf,
 ) -> Incumbent:
     """Looks for a local minimum within about `radius` of `start`, which need not be feasible.
 
-    `precision` is that of the position, as a share of the points' span.
+    `precision` is that of the position, as a share of the points' span. A value of `goal` ends it.
     """
     best = Incumbent(problem)
     best.attempt(start)
     pinned = problem.region.equalities
     for _ in range(_MOST_ROUNDS):
-        if (origin := best.point) is None or budget.spent:
+        if (origin := best.point) is None or best.value <= goal or budget.spent:
             break
         before = best.value
-        _cut_around(best, radius, precision, pinned, budget)
+        _cut_around(best, radius, precision, goal, pinned, budget)
         assert best.point is not None
         moved = float(np.linalg.norm(best.point - origin))
         # Cuts along a curved border can shave off the optimum, so follow the border instead.
@@ -49,14 +54,26 @@ def polish(
     return best
 
 
-def polish_all(problem: Problem, starts: Floats, radius: float, budget: Budget) -> list[Incumbent]:
-    """Roughly from each start, then finely from the distinct ones that are about as good as the best."""
+def polish_all(
+    problem: Problem, starts: Floats, radius: float, budget: Budget, optimum: float = np.inf
+) -> list[Incumbent]:
+    """Roughly from each start, then finely from the distinct ones that are about as good as the best.
+
+    `optimum` is the least value, if that is known.
+    """
+    # Where the pieces are linear, the position has as many digits as the value.
+    exact = optimum < np.inf and problem.objective.steps and problem.norm.ratio in (1, None)
+    goal = optimum + ROUNDING * problem.gap_unit(optimum) if exact else -np.inf
     rough = sorted(
-        (polish(problem, x, radius, budget, _ROUGH) for x in starts), key=lambda found: found.value
+        (polish(problem, x, radius, budget, _ROUGH, goal) for x in starts), key=lambda found: found.value
     )
-    points = [found.point for found in rough if problem.gap(found.value, rough[0].value) < 100 * _ROUGH]
-    fine = 100 * _ROUGH * problem.span
-    return [polish(problem, x, fine, budget) for x in problem.distinct([x for x in points if x is not None])]
+    least, fine = min(rough[0].value, optimum), 100 * _ROUGH * problem.span
+    points = [
+        each.point
+        for each in rough
+        if each.point is not None and problem.gap(each.value, least) < 100 * _ROUGH
+    ]
+    return [polish(problem, x, fine, budget, goal=goal) for x in problem.distinct(points)]
 
 
 def snap(best: Incumbent) -> None:
@@ -87,7 +104,9 @@ def _touched(region: Region, x: Floats, radius: float) -> Bools:
 
 
 @np.errstate(all="ignore")
-def _cut_around(best: Incumbent, radius: float, precision: float, pinned: Bools, budget: Budget) -> None:
+def _cut_around(
+    best: Incumbent, radius: float, precision: float, goal: float, pinned: Bools, budget: Budget
+) -> None:
     problem, region, origin = best.problem, best.problem.region, best.point
     assert origin is not None
     basis = tangent_basis(region, origin, pinned)
@@ -119,7 +138,12 @@ def _cut_around(best: Incumbent, radius: float, precision: float, pinned: Bools,
             if surface.constraints:
                 along = tangent_basis(region, x, pinned)
                 slope = along @ (slope @ along)
-        if budget.spent or not ellipsoid.cut(slope) or np.abs(ellipsoid.axes).max() < least:
+        if (
+            budget.spent
+            or best.value <= goal
+            or not ellipsoid.cut(slope)
+            or np.abs(ellipsoid.axes).max() < least
+        ):
             break
     if last is not None:
         # Near a smooth minimum the last centre is the most accurate, whichever value rounded lowest.

@@ -77,6 +77,14 @@ def test_the_range_under_l_inf_closes_on_a_grid(shape, least):
     assert result.lower_bound <= least == pytest.approx(result.objective, abs=1e-9)
 
 
+def test_ties_are_found_anywhere_in_the_wide_boxes_that_an_exact_bound_leaves():
+    points = np.array(list(product(range(5), repeat=3)))
+    result = omloc.solve(points, problem="range", norm="inf", method="direct")
+    distances = np.abs(points - np.array(result.minimisers)[:, None]).max(axis=2)
+    assert len(result.minimisers) >= 4
+    assert np.ptp(distances, axis=1) == pytest.approx(2, abs=1e-12)
+
+
 @pytest.mark.parametrize("norm", [1, 2, 3, np.inf])
 @pytest.mark.parametrize("name", ["weber", "center", "kcentrum"])
 def test_many_dimensions(name, norm):

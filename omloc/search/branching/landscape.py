@@ -16,6 +16,7 @@ from omloc.search.branching.cells import Cells
 from omloc.search.branching.globe_scene import GlobeScene
 from omloc.search.branching.scene import Scene
 
+_MOST_POINTS_TO_POLISH = 20_000
 _SCENES: dict[type[Space], type[Scene]] = {Space: Scene, Globe: GlobeScene}
 
 
@@ -56,6 +57,15 @@ class Landscape(ABC):
     def size(self) -> int:
         """The points that each box still has to look at."""
         return self.problem.n
+
+    @property
+    def suits_newton(self) -> bool:
+        """Its few passes replace the hundreds of a polish, which would take most of the time."""
+        return self.sheds_points and not self.problem.objective.steps
+
+    @property
+    def repays_polish(self) -> bool:
+        return self.suits_newton or not self.sheds_points or self.problem.n <= _MOST_POINTS_TO_POLISH
 
     def opening(self) -> "Landscape":
         """A cheaper landscape for the first sweep. Its boxes come back to this one once it is too coarse."""

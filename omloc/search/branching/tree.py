@@ -74,6 +74,10 @@ class Group:
     def __getitem__(self, chosen: Ints | Bools) -> "Group":
         return Group(self.landscape, self.cells[chosen], self.bounds[chosen])
 
+    @property
+    def best_first(self) -> Cells:
+        return self.cells[np.argsort(self.bounds)]
+
     def halved(self) -> "Group":
         return Group(self.landscape, self.landscape.halved(self.cells), np.tile(self.bounds, 2))
 
@@ -88,6 +92,8 @@ class Tree:
     def __init__(
         self, best: Incumbent, tol: float, leaf_width: float = np.inf, root: Landscape | None = None
     ) -> None:
+        # Once glibc has freed so large a block, it stops giving each batch's arrays fresh pages.
+        np.empty(16 * _BATCH_VALUES)
         problem = best.problem
         self.best, self._tol, self._leaf_width = best, tol, leaf_width
         self.root = root or landscape_of(problem)
