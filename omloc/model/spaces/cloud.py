@@ -60,6 +60,13 @@ class Cloud:
             directions /= np.maximum(self.norm.dual.lengths(np.swapaxes(directions, -1, -2)), 1)[..., None, :]
         return directions
 
+    def nearest(self, lower: Floats, upper: Floats) -> Floats:
+        """The first of `ranges`, in under half the time."""
+        offsets = np.maximum(self.columns, lower[..., None])
+        np.minimum(offsets, upper[..., None], out=offsets)
+        offsets -= self.columns
+        return self.lengths(offsets)
+
     def ranges(self, lower: Floats, upper: Floats) -> tuple[Floats, Floats]:
         """Least and greatest distances (..., m) over boxes (..., d)."""
         if self.size > _CHUNK:

@@ -42,12 +42,9 @@ class SumLandscape(Landscape):
         return Minorants(self._floor(cells, near, far), tight_at)
 
     def plainly_over(self, cells: Cells) -> Minorants:
-        """The floor alone, which costs a tenth as much. It estimates nothing. In flat space."""
-        near, far = self.problem.cloud.ranges(cells.lower, cells.upper)
-        floor, vertices = (
-            self._floor(cells, near * (1 - ROUNDING), far * (1 + ROUNDING)),
-            cells.vertices.shape[1],
-        )
+        """The floor alone, for rising terms in flat space. It is ten times cheaper, and estimates nothing."""
+        near, vertices = self.problem.cloud.nearest(cells.lower, cells.upper), cells.vertices.shape[1]
+        floor = self._floor(cells, near * (1 - ROUNDING), np.broadcast_to(np.inf, near.shape))
         return Minorants(
             floor, lambda chosen, _: (np.full((len(chosen), vertices), -np.inf), np.full(len(chosen), np.inf))
         )
@@ -55,7 +52,7 @@ class SumLandscape(Landscape):
     @np.errstate(all="ignore")
     def _floor(self, cells: Cells, near: Floats, far: Floats) -> Floats:
         least = self.objective.least_shares(near, far, self.problem.weights)
-        return np.where(least > 0, least * (1 - ROUNDING), least * (1 + ROUNDING)).sum(axis=1)
+        return np.minimum(least * (1 - ROUNDING), least * (1 + ROUNDING)).sum(axis=1)
 
 
 class VarianceLandscape(SumLandscape):
