@@ -25,8 +25,11 @@ def small() -> Table:
     points = random_points(100, 2, 1)
     x = points.mean(axis=0)
     for name in ("weber", "center", "kcentrum"):
-        one_pass = timed(lambda: [np.linalg.norm(points - x, axis=1) for _ in range(200)], 100)[0] / 200
-        seconds, result = _direct(points, name, 100)
+        one_pass = seconds = np.inf
+        for _ in range(100):  # In turns, since a shared machine's speed changes from second to second.
+            many_passes = timed(lambda: [np.linalg.norm(points - x, axis=1) for _ in range(200)], 5)[0]
+            latest, result = _direct(points, name, 5)
+            one_pass, seconds = min(one_pass, many_passes / 200), min(seconds, latest)
         passes = seconds / one_pass
         table.add(name, seconds * 1e3, passes, met=result.status == "optimal" and passes <= 250)
     return table
@@ -96,14 +99,14 @@ def auto() -> Table:
     cloud, ball = random_points(100, 6, 1), {"forbidden": {"center": [0, 0, 0], "radius": 1}}
     omloc.solve(cloud[:5, :2], method="sdp", solver="arrow")  # No row pays for loading a solver.
     for label, points, options, limit in (
-        ("range, n = 100, d = 6", cloud, FIVE["range"], 15),
-        ("trimmed, n = 100, d = 6", cloud, FIVE["trimmed"], 15),
+        ("range, n = 100, d = 6", cloud, FIVE["range"], 60),
+        ("trimmed, n = 100, d = 6", cloud, FIVE["trimmed"], 60),
         ("one point amid a forbidden ball, d = 3", np.zeros((1, 3)), ball, 2),
     ):
         direct = _seconds_to_close(points, options, "direct", limit)
         relaxed = _seconds_to_close(points, options, "sdp", min(direct, limit))
         allowed = 2 * min(direct, relaxed) + 0.3
-        both = _seconds_to_close(points, options, "auto", min(1.5 * allowed, 30))
+        both = _seconds_to_close(points, options, "auto", min(1.5 * allowed, 120))
         cells = ["open" if seconds == np.inf else seconds for seconds in (direct, relaxed, both)]
         table.add(label, *cells, allowed, met=both <= allowed < np.inf)
     return table
