@@ -25,19 +25,21 @@ import numba
 import numpy as np
 from numba.core import caching, serialize
 
-Compiler = Callable[[Callable[..., Any]], Any]
+_OPTIONS = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+"""Without reference counts, views of arrays cost nothing."""
 
 
-def cached_kernel(**options: Any) -> Compiler:
-    """Use it in place of `numba.njit(cache=True, **options)`. What a kernel calls needs only `numba.njit`."""
+def cached_kernel(function: Callable[..., Any]) -> Any:
+    """For a loop that Python calls. Use it in place of `numba.njit(cache=True)`."""
+    kernel = numba.njit(nogil=True, **_OPTIONS)(function)
+    with suppress(RuntimeError, OSError):  # No folder is writable, or the sources are not files.
+        kernel._cache = _Cache(function)
+    return kernel
 
-    def compile_(function: Callable[..., Any]) -> Any:
-        kernel = numba.njit(**options)(function)
-        with suppress(RuntimeError, OSError):  # No folder is writable, or the sources are not files.
-            kernel._cache = _Cache(function)
-        return kernel
 
-    return compile_
+def routine(function: Callable[..., Any]) -> Any:
+    """Called by kernels only, and cached as part of them."""
+    return numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function)
 
 
 class _Cache(caching.FunctionCache):

@@ -11,15 +11,15 @@ import pytest
 import omloc
 
 PROBE = """
-from omloc.conic.arrow.lanes import kernel
 from omloc.conic.arrow.probe_routine import scaled
+from omloc.runtime.compiled import cached_kernel
 
-@kernel
+@cached_kernel
 def probe(x):
     return scaled(x)
 """
 ROUTINE = """
-from omloc.conic.arrow.lanes import routine
+from omloc.runtime.compiled import routine
 from .probe_constant import FACTOR
 
 @routine

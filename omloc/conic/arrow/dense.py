@@ -2,7 +2,8 @@
 
 from typing import Any
 
-from omloc.conic.arrow.lanes import all_positive, if_above, root, routine, skip, splat
+from omloc.conic.arrow.lanes import all_positive, if_above, root, skip, splat
+from omloc.runtime.compiled import routine
 
 Pointer = Any
 Pack = Any

@@ -21,10 +21,11 @@ from omloc.conic.arrow.dense import (
     lower_row,
     subtract_symmetrised,
 )
-from omloc.conic.arrow.lanes import at, if_above, kernel, routine, skip, splat
+from omloc.conic.arrow.lanes import at, if_above, skip, splat
 from omloc.conic.arrow.layout import Data, Pattern
 from omloc.conic.arrow.operators import add_curvature, add_links, evaluate, subtract_forces
 from omloc.model.arrays import Floats
+from omloc.runtime.compiled import cached_kernel, routine
 
 PRODUCT, VALUE, DUAL_VALUE, DUAL_MISS, PRIMAL_MISS, SLACK_CHANGE, DUAL_CHANGE, BOTH_CHANGE = range(8)
 """The places in `Scratch.sums`."""
@@ -77,7 +78,7 @@ def _hand_to_border(scratch: Scratch, pattern: Pattern, values: Pointer, mask: P
         border[k] += mask[0] * values[pattern.inner + k]
 
 
-@kernel
+@cached_kernel
 def measure(pattern: Pattern, data: Data, state: State, scratch: Scratch, first: int, last: int) -> None:
     """The residuals and both objectives."""
     sums, length = at(scratch.sums, 0), int(pattern.matrix_start[-1])
@@ -110,7 +111,7 @@ def measure(pattern: Pattern, data: Data, state: State, scratch: Scratch, first:
         sums[PRIMAL_MISS] += mask[0] * (_absolute_sum(miss, length) + unmet)
 
 
-@kernel
+@cached_kernel
 def factorise(pattern: Pattern, data: Data, state: State, scratch: Scratch, first: int, last: int) -> bool:
     """Eliminates each clique's own unknowns. False if a slack has lost its positivity to rounding."""
     lower, border, size, inner = (
@@ -145,7 +146,7 @@ def factorise(pattern: Pattern, data: Data, state: State, scratch: Scratch, firs
     return True
 
 
-@kernel
+@cached_kernel
 def aim(
     pattern: Pattern,
     data: Data,
@@ -181,7 +182,7 @@ def aim(
                 subtract_symmetrised(dual_change, left, inverse, order, at(scratch.work, 1))
 
 
-@kernel
+@cached_kernel
 def reduce(pattern: Pattern, data: Data, state: State, scratch: Scratch, first: int, last: int) -> None:
     """The residual that the direction so far leaves, carried forward onto the border."""
     positive, inner, sums = pattern.positive, pattern.inner, at(scratch.sums, 0)
@@ -210,7 +211,7 @@ def reduce(pattern: Pattern, data: Data, state: State, scratch: Scratch, first: 
         _hand_to_border(scratch, pattern, reduced, mask)
 
 
-@kernel
+@cached_kernel
 def extend(
     pattern: Pattern, data: Data, state: State, scratch: Scratch, first: int, last: int, border: Floats
 ) -> None:
@@ -254,7 +255,7 @@ def _longest(step: float, matrices: Pointer, changes: Pointer, pattern: Pattern,
     return step
 
 
-@kernel
+@cached_kernel
 def reach(
     pattern: Pattern, data: Data, state: State, scratch: Scratch, first: int, last: int, most: float
 ) -> tuple[float, float]:
@@ -272,7 +273,7 @@ def reach(
     return primal, dual_step
 
 
-@kernel
+@cached_kernel
 def advance(values: Floats, changes: Floats, step: float, first: int, last: int) -> None:
     for pack in range(first, last):
         value, change = at(values, pack), at(changes, pack)

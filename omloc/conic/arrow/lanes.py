@@ -1,10 +1,8 @@
 """A Numba number type that is one value for each of eight cliques, and pointers to runs of them."""
 
 import operator
-from collections.abc import Callable
 from typing import Any
 
-import numba
 import numpy as np
 from llvmlite import ir
 from numba.core import cgutils, types
@@ -12,7 +10,6 @@ from numba.core.types.misc import CPointer
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
 from omloc.model.arrays import Floats
-from omloc.runtime.compiled import cached_kernel
 
 LANES = 8
 _VECTOR = ir.VectorType(ir.DoubleType(), LANES)
@@ -24,16 +21,6 @@ def packs(*shape: int) -> Floats:
     raw = np.zeros(size + LANES)
     start = -raw.ctypes.data % (8 * LANES) // 8
     return raw[start : start + size].reshape(*shape, LANES)
-
-
-kernel = cached_kernel(nogil=True, error_model="numpy", _nrt=False, no_cfunc_wrapper=True)
-
-
-def routine(function: Callable[..., Any]) -> Any:
-    """Called by kernels only, and cached as part of them."""
-    return numba.njit(error_model="numpy", _nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True)(
-        function
-    )
 
 
 class _PackType(types.Type):

@@ -1,8 +1,9 @@
 """A clique's linear maps, on one pack: F(y), its adjoint, the links, and the Newton matrix."""
 
 from omloc.conic.arrow.dense import Pointer, fill, lower_row
-from omloc.conic.arrow.lanes import routine, skip, splat
+from omloc.conic.arrow.lanes import skip, splat
 from omloc.conic.arrow.layout import Pattern
+from omloc.runtime.compiled import routine
 
 
 @routine

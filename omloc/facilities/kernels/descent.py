@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from omloc.facilities.kernels.compiling import kernel, routine
 from omloc.facilities.kernels.metric import CAP, GREAT_CIRCLE, WEIGHT, Rule, cost, length, rate, slope
 from omloc.model.arrays import Floats, Ints
+from omloc.runtime.compiled import cached_kernel, routine
 
 MOST_SITES = 24
 """That one descent moves together."""
@@ -152,7 +152,7 @@ def _learn(vectors: Floats, size: int) -> None:
         vectors[_X, j], vectors[_SLOPE, j] = vectors[_TRIAL, j], vectors[_TRIAL_SLOPE, j]
 
 
-@kernel
+@cached_kernel
 def descend(
     rule: Rule, rows: Floats, lambdas: Floats, x: Floats, tol: float, most: int, space: Workspace
 ) -> tuple[float, int]:

@@ -9,8 +9,8 @@ where the openings y are non-negative and sum to P.
 
 from typing import NamedTuple
 
-from omloc.facilities.kernels.compiling import kernel, routine
 from omloc.model.arrays import Floats, Ints
+from omloc.runtime.compiled import cached_kernel, routine
 
 MEMORY = 8
 PRICES, CAPS, WIDTHS, _SHARPNESS, _SLOPE, _TRIAL, _TRIAL_SLOPE, _DIRECTION, _HISTORY = range(9)
@@ -84,7 +84,7 @@ def _dual_at(offers: Offers, by_point: Floats, by_site: Floats, count: float, st
     return value
 
 
-@kernel
+@cached_kernel
 def improve_prices(
     offers: Offers,
     by_point: Floats,

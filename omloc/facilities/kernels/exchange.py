@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from omloc.facilities.kernels.compiling import kernel, routine
 from omloc.facilities.kernels.descent import Workspace, descend
 from omloc.facilities.kernels.metric import CAP, GREAT_CIRCLE, WEIGHT, Rule, cost, length
 from omloc.model.arrays import Floats, Ints
+from omloc.runtime.compiled import cached_kernel, routine
 
 MOVED, STALE = 1, 2
 """Flags of a site: its distances are to be measured again; its points have changed."""
@@ -172,7 +172,7 @@ def _relocate(
     return least < before, count * len(rows) + 20 * count
 
 
-@kernel
+@cached_kernel
 def settle(
     rule: Rule,
     table: Floats,
@@ -210,7 +210,7 @@ def settle(
     return total, largest, work + len(table)
 
 
-@kernel
+@cached_kernel
 def runners_up(rule: Rule, table: Floats, now: Allocation, costs: Floats) -> None:
     """Fills `costs` (2, n) with what each point pays, and what it would pay without its site."""
     for i in range(len(table)):
@@ -224,7 +224,7 @@ def runners_up(rule: Rule, table: Floats, now: Allocation, costs: Floats) -> Non
             costs[k, i] = paid if paid < table[i, CAP] else table[i, CAP]
 
 
-@kernel
+@cached_kernel
 def exchanges(
     rule: Rule, table: Floats, owner: Ints, costs: Floats, candidates: Floats, changes: Floats
 ) -> None:

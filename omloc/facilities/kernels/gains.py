@@ -3,10 +3,10 @@
 import math
 from typing import NamedTuple
 
-from omloc.facilities.kernels.compiling import kernel, routine
 from omloc.facilities.kernels.descent import Workspace, descend
 from omloc.facilities.kernels.metric import CAP, GREAT_CIRCLE, WEIGHT, Rule, cost, length, rate, slope
 from omloc.model.arrays import Floats, Ints
+from omloc.runtime.compiled import cached_kernel, routine
 
 _FAR_SIDE = 3.0
 """Radians beyond which an angle's tangent is of no use, and the angle itself has lost digits."""
@@ -102,7 +102,7 @@ def _highest(corners: Floats, share: float) -> tuple[float, int]:
     return most, place
 
 
-@kernel
+@cached_kernel
 def bound_boxes(
     rule: Rule, market: Market, boxes: Floats, enough: float, corners: Floats, found: Floats
 ) -> int:
@@ -132,7 +132,7 @@ def bound_boxes(
     return work
 
 
-@kernel
+@cached_kernel
 def list_costs(rule: Rule, market: Market, sites: Floats, ends: Ints, points: Ints, costs: Floats) -> int:
     """Lists, site by site, who gains and at what cost. Gives the number of sites for which there was room."""
     end, radius = 0, 0.0
@@ -148,7 +148,7 @@ def list_costs(rule: Rule, market: Market, sites: Floats, ends: Ints, points: In
     return len(sites)
 
 
-@kernel
+@cached_kernel
 def climb(
     rule: Rule,
     market: Market,

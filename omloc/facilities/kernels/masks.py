@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from omloc.facilities.kernels.compiling import kernel
 from omloc.facilities.kernels.metric import GREAT_CIRCLE, length
 from omloc.model.arrays import Bools, Floats, Ints
+from omloc.runtime.compiled import cached_kernel
 
 
-@kernel
+@cached_kernel
 def mark_within(p: float, places: Floats, radii: Floats, boxes: Floats, maybe: Ints, sure: Ints) -> None:
     """Sets bit i of `maybe` if point i may be within `radii[0, i]` of some site in the box, and of `sure`
     if it is within `radii[1, i]` of the centre. The boxes are (B, 7), as for the gains."""
@@ -29,7 +29,7 @@ def mark_within(p: float, places: Floats, radii: Floats, boxes: Floats, maybe: I
                 maybe[b, i >> 6] |= bit
 
 
-@kernel
+@cached_kernel
 def mark_loose(masks: Ints, holders: Ints, count: int, joining: bool, loose: Bools) -> int:
     """Marks the masks that lie in none of the first `count` holders, and gives the work.
 

@@ -2,7 +2,7 @@
 
 import math
 
-from omloc.facilities.kernels.compiling import routine
+from omloc.runtime.compiled import routine
 
 GREAT_CIRCLE = 0.0
 """The p that stands for angles between unit vectors."""
