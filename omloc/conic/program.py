@@ -60,8 +60,8 @@ class Forms:
         return order, starts, slots[starts]
 
     @classmethod
-    def empty(cls, count: int, height: int = 0) -> "Forms":
-        return cls(height, np.zeros(0, dtype=int), np.zeros(0, dtype=int), np.zeros((count, 0)))
+    def empty(cls, count: int) -> "Forms":
+        return cls(0, np.zeros(0, dtype=int), np.zeros(0, dtype=int), np.zeros((count, 0)))
 
 
 @dataclass(frozen=True, eq=False)

@@ -45,13 +45,6 @@ class Data(NamedTuple):
     mask: Floats
 
 
-class Placement(NamedTuple):
-    """Where a family's own moments and multipliers start in the border, or -1 if they are eliminated."""
-
-    moments: int
-    multipliers: int
-
-
 def packed(values: Floats) -> Floats:
     """(count, length) -> (packs, length, LANES)."""
     count, length = values.shape
@@ -67,17 +60,20 @@ def unpacked(values: Floats, count: int) -> Floats:
     return values.transpose(0, 2, 1).reshape(len(values) * LANES, values.shape[1])[:count]
 
 
-def lay_out(program: BlockProgram, family: Family, placement: Placement) -> tuple[Pattern, Data]:
-    """The border starts with the shared moments and the coupling rows."""
+def lay_out(program: BlockProgram, family: Family, place: int | None) -> tuple[Pattern, Data]:
+    """The border starts with the shared moments and the coupling rows.
+
+    The family's own moments and multipliers are in it from `place` on, or with None are eliminated.
+    """
     forms = [family.cost, family.equalities, family.coupling, *(block.entries for block in family.blocks)]
     used = np.flatnonzero(np.bincount(np.concatenate([f.slots for f in forms]))[1 : 1 + program.shared])
     coupled = np.flatnonzero(np.bincount(family.coupling.rows))
     local, own = family.local, family.local + family.equalities.height
     unknowns = own + len(used) + len(coupled)
     border = np.concatenate([used, program.shared + coupled])
-    if bordered := placement.moments >= 0:
-        multipliers = placement.multipliers + np.arange(family.equalities.height)
-        border = np.concatenate([placement.moments + np.arange(local), multipliers, border])
+    positive, inner = local, own
+    if place is not None:
+        positive, inner, border = 0, 0, np.concatenate([place + np.arange(own), border])
     unknown_of = np.full(1 + program.shared + local, unknowns)
     unknown_of[1 + used], unknown_of[1 + program.shared :] = own + np.arange(len(used)), np.arange(local)
 
@@ -108,12 +104,7 @@ def lay_out(program: BlockProgram, family: Family, placement: Placement) -> tupl
         unknown_of[link_slots],
     )
     # Unsigned indices spare the kernels a test for negative ones.
-    pattern = Pattern(
-        local * (not bordered),
-        own * (not bordered),
-        unknowns,
-        *(np.array(a, dtype=np.uint32) for a in indices),
-    )
+    pattern = Pattern(positive, inner, unknowns, *(np.array(a, dtype=np.uint32) for a in indices))
     cost, mask = np.zeros((family.count, unknowns + 1)), packed(np.ones((family.count, 1)))
     cost[:, unknown_of[family.cost.slots]] = family.cost.values
     mask.reshape(-1)[family.count :] = 0

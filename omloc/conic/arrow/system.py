@@ -12,7 +12,7 @@ from omloc.conic.arrow import kernels
 from omloc.conic.arrow.border import factorised
 from omloc.conic.arrow.kernels import Scratch, State
 from omloc.conic.arrow.lanes import LANES, packs
-from omloc.conic.arrow.layout import Placement, lay_out, unpacked
+from omloc.conic.arrow.layout import lay_out, unpacked
 from omloc.conic.program import BlockProgram, Family, triangle
 from omloc.conic.solution import Duals, FamilyDuals
 from omloc.model.arrays import Floats, Ints
@@ -28,25 +28,20 @@ _WORK_BETWEEN_CHECKS = 1_000_000
 
 @dataclass(frozen=True)
 class Measures:
-    """`product` is <S, Z>. The misses are sums of absolute residuals."""
+    """`product` is <S, Z>. A miss is a sum of absolute residuals; `bound` is the dual value less its miss."""
 
     product: float
     value: float
-    dual_value: float
-    dual_miss: float
+    bound: float
     primal_miss: float
-
-    @property
-    def bound(self) -> float:
-        return self.dual_value - self.dual_miss
 
 
 class _Part:
     """One family, with its packs shared out among the threads."""
 
-    def __init__(self, program: BlockProgram, family: Family, placement: Placement, threads: int) -> None:
-        self.family, self.placement = family, placement
-        self.pattern, self.data = lay_out(program, family, placement)
+    def __init__(self, program: BlockProgram, family: Family, place: int | None, threads: int) -> None:
+        self.family = family
+        self.pattern, self.data = lay_out(program, family, place)
         count, size, inner = len(self.data.mask), self.pattern.unknowns, self.pattern.inner
         length, border = int(self.pattern.matrix_start[-1]), size - inner
         lengths = [size + 1] * 4 + [length] * 6 + [inner * (inner + 1) // 2 + border * inner, 1]
@@ -80,12 +75,10 @@ class _Part:
 
     def take(self, name: str) -> Floats:
         """Empties one of the threads' accumulators, and returns its sum over threads and lanes."""
-        total = None
-        for scratch, _, _ in self.shares:
-            lanes = getattr(scratch, name)[0]
-            total = lanes.dot(_ONES) if total is None else total + lanes.dot(_ONES)
+        accumulators = [getattr(scratch, name)[0] for scratch, _, _ in self.shares]
+        total = reduce(np.add, [lanes.dot(_ONES) for lanes in accumulators])
+        for lanes in accumulators:
             lanes.fill(0)
-        assert total is not None
         return total
 
 
@@ -96,14 +89,14 @@ class System:
         self.program, self._pool, self._budget, self._parts = program, pool, budget, []
         is_moment = [True] * program.shared + [False] * program.coupling_rows
         for family in program.families:
-            placement, height = Placement(-1, -1), family.equalities.height
+            place, height = None, family.equalities.height
             # LAPACK does more for a lone clique than seven idle lanes.
             if family.count == 1 and (
                 family.local == 0 or len(is_moment) + family.local + height <= _MOST_BORDERED
             ):
-                placement = Placement(len(is_moment), len(is_moment) + family.local)
+                place = len(is_moment)
                 is_moment += [True] * family.local + [False] * height
-            self._parts.append(_Part(program, family, placement, budget.threads))
+            self._parts.append(_Part(program, family, place, budget.threads))
         self._is_moment = np.array(is_moment)
         self.border, self._border_change = np.zeros(len(is_moment)), np.zeros(len(is_moment))
         self.degree = sum(family.count * block.size for family in program.families for block in family.blocks)
@@ -148,8 +141,7 @@ class System:
         return Measures(
             sums[kernels.PRODUCT],
             sums[kernels.VALUE],
-            sums[kernels.DUAL_VALUE],
-            sums[kernels.DUAL_MISS] + residual[self._is_moment].sum(),
+            sums[kernels.DUAL_VALUE] - (sums[kernels.DUAL_MISS] + residual[self._is_moment].sum()),
             sums[kernels.PRIMAL_MISS] + residual[~self._is_moment].sum(),
         )
 
