@@ -7,10 +7,8 @@ process and is no part of a solve's time.
 
 import math
 import os
-import threading
 import time
 from collections.abc import Callable, Sequence
-from concurrent.futures import Future
 from contextlib import closing
 from dataclasses import replace
 from functools import partial
@@ -142,17 +140,7 @@ def _in_child(module: str, work: Callable[[Budget], Solution], budget: Budget) -
 
 def _in_thread(work: Callable[[Budget], Solution], budget: Budget, late: float = 0.0) -> Solution:
     """A result may come `late` seconds past the time limit. A thread that is stuck is left to end alone."""
-    answer: Future[Solution] = Future()
-
-    def run() -> None:
-        try:
-            answer.set_result(work(budget))
-        except BaseException as error:
-            answer.set_exception(error)
-
-    worker = threading.Thread(target=run, name="omloc-solver", daemon=True)
-    worker.start()
-    budget.wait_for(answer)
+    answer, worker = budget.run_aside(lambda: work(budget))
     worker.join(_GRACE_SECONDS)
     while worker.is_alive() and not budget.interrupted and budget.elapsed < budget.time_limit + late:
         worker.join(0.05)

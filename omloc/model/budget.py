@@ -107,6 +107,21 @@ class Budget:
             with suppress(TimeoutError):
                 answer.exception(0.05)
 
+    def run_aside(self, work: Callable[[], Any]) -> tuple[Future[Any], threading.Thread]:
+        """Waits for `work` on a thread of its own, which is left to end alone if the budget is spent."""
+        answer: Future[Any] = Future()
+
+        def run() -> None:
+            try:
+                answer.set_result(work())
+            except BaseException as error:
+                answer.set_exception(error)
+
+        worker = threading.Thread(target=run, name="omloc-solver", daemon=True)
+        worker.start()
+        self.wait_for(answer)
+        return answer, worker
+
     def catching_interrupts(self) -> AbstractContextManager[None]:
         """The first Ctrl-C only spends the budget."""
         return on_first_signal(lambda: setattr(self, "interrupted", True), signal.SIGINT)

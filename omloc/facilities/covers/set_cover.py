@@ -1,9 +1,6 @@
 """Can P of the given sets cover all points? A local search says yes; a linear or integer program says no."""
 
-import threading
-from concurrent.futures import Future
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
@@ -97,19 +94,12 @@ def integer_cover(serves: Bools, prices: Floats, count: int, most_work: float, b
         "time_limit": min(budget.remaining, 1e9),
     }
     rows = [LinearConstraint(matrix, lb=1), LinearConstraint(ones, ub=count + 0.5)]
-    answer: Future[Any] = Future()
-
-    def solve() -> None:
-        try:
-            # Any cover will do, but without an objective the search has no bound to prune by.
-            options = limits | {"mip_rel_gap": 1.0}
-            answer.set_result(milp(ones, constraints=rows, integrality=ones, bounds=(0, 1), options=options))
-        except Exception as error:
-            answer.set_exception(error)
-
+    # Any cover will do, but without an objective the search has no bound to prune by.
+    options = limits | {"mip_rel_gap": 1.0}
     # On a thread of its own, so that Ctrl-C need not wait for it.
-    threading.Thread(target=solve, daemon=True).start()
-    budget.wait_for(answer)
+    answer, _ = budget.run_aside(
+        lambda: milp(ones, constraints=rows, integrality=ones, bounds=(0, 1), options=options)
+    )
     if not answer.done():
         return Cover(None, 0, 0.0)
     found = answer.result()
