@@ -3,13 +3,13 @@
 import numpy as np
 
 from omloc.model.arrays import Floats
-from omloc.model.frame import Frame
-from omloc.model.objectives.objective import Objective, PointSum
+from omloc.model.objectives.objective import PointSum
 
 
 class Centroid(PointSum):
     grows = is_convex = True
     least = 0.0
+    degree = 2
 
     def shares(self, distances: Floats, weights: Floats) -> Floats:
         return weights * distances**2
@@ -19,9 +19,6 @@ class Centroid(PointSum):
 
     def defined(self, distances: Floats, weights: Floats, x: Floats) -> float:
         return float((weights * distances * distances).sum())
-
-    def inward(self, frame: Frame) -> tuple[Objective, float]:
-        return self, frame.length**2
 
     def reach(self, value: float, weights: Floats) -> float:
         return float(np.sqrt(value / weights.sum()))

@@ -81,10 +81,10 @@ class OrderedFunctions(Objective):
     proportional_to_weights = False
 
     def __init__(
-        self, formulas: tuple[Expression, ...], factors: tuple[Expression, ...], median: Median | None = None
+        self, formulas: tuple[Expression, ...], factors: tuple[Expression, ...], median: Median
     ) -> None:
         self.formulas, self.factors, self.tape = formulas, factors, Tape(formulas + factors)
-        self.median = median or Median.flat(len(formulas))
+        self.median = median
 
     def _read(self, distances: Floats, x: Floats) -> Reading:
         reading = self.tape.read(arguments := np.concatenate([x, distances], axis=-1))

@@ -27,10 +27,6 @@ class Median:
     entries: tuple["int | Median", ...]
     factors: range
 
-    @classmethod
-    def flat(cls, count: int) -> "Median":
-        return cls(tuple(range(count)), range(count))
-
     @property
     def _own(self) -> slice:
         return slice(self.factors.start, self.factors.stop)

@@ -37,6 +37,8 @@ class Objective(ABC):
     convex_in_distances: bool = False
     least: float = -np.inf
     """A bound that holds wherever the points are."""
+    degree: ClassVar[int]
+    """The value scales with this power of the distances. An objective without one overrides `inward`."""
     lambdas: Lambda
     """The weight of each rank, where there are `steps`."""
     steps: int = 0
@@ -51,9 +53,9 @@ class Objective(ABC):
     def defined(self, distances: Floats, weights: Floats, x: Floats) -> float:
         """At one position, straight from the definition: the audit's, so it calls nothing else."""
 
-    @abstractmethod
     def inward(self, frame: Frame) -> tuple["Objective", float]:
         """The objective of inner positions and distances, and the factor that restores its unit."""
+        return self, frame.length**self.degree
 
     def slopes(self, distances: Floats, weights: Floats) -> Floats:
         """(..., n): the derivative by each distance, of an objective that depends on nothing else."""

@@ -3,12 +3,12 @@
 import numpy as np
 
 from omloc.model.arrays import Floats
-from omloc.model.frame import Frame
-from omloc.model.objectives.objective import Lines, Objective, PointSum
+from omloc.model.objectives.objective import Lines, PointSum
 
 
 class Obnoxious(PointSum):
     least = 0.0
+    degree = -2
     expandable = convex_in_squares = True
     repels = True
 
@@ -35,6 +35,3 @@ class Obnoxious(PointSum):
 
     def defined(self, distances: Floats, weights: Floats, x: Floats) -> float:
         return float((weights[weights > 0] * distances[weights > 0] ** -2.0).sum())
-
-    def inward(self, frame: Frame) -> tuple[Objective, float]:
-        return self, frame.length**-2

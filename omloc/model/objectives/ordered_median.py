@@ -6,7 +6,6 @@ import numpy as np
 
 from omloc.model.arrays import Bools, Floats
 from omloc.model.errors import InputError
-from omloc.model.frame import Frame
 from omloc.model.numbers import count, real, reals
 from omloc.model.objectives.lambdas import Lambda
 from omloc.model.objectives.objective import Built, Objective
@@ -16,6 +15,8 @@ _MOST_STEPS_TO_PEEL = 4
 
 
 class OrderedMedian(Objective):
+    degree = 1
+
     def __init__(self, lambdas: Lambda) -> None:
         self.lambdas, self.steps = lambdas, len(lambdas.values)
         self.grows = lambdas.nonnegative
@@ -59,9 +60,6 @@ class OrderedMedian(Objective):
 
     def counting(self, distances: Floats, weights: Floats) -> Bools:
         return self._by_point(distances * weights) != 0
-
-    def inward(self, frame: Frame) -> tuple[Objective, float]:
-        return self, frame.length
 
     def keeping(self, kept: Bools) -> Objective:
         # A point of weight zero has weighted distance zero, so it holds one of the last ranks.

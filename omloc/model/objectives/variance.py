@@ -3,12 +3,12 @@
 import numpy as np
 
 from omloc.model.arrays import Floats
-from omloc.model.frame import Frame
-from omloc.model.objectives.objective import Objective, PointSum
+from omloc.model.objectives.objective import PointSum
 
 
 class Variance(PointSum):
     least = 0.0
+    degree = 2
     convex_in_distances = True
 
     def shares(self, distances: Floats, weights: Floats) -> Floats:
@@ -28,9 +28,6 @@ class Variance(PointSum):
 
     def defined(self, distances: Floats, weights: Floats, x: Floats) -> float:
         return float(weights @ (distances - np.average(distances, weights=weights)) ** 2)
-
-    def inward(self, frame: Frame) -> tuple[Objective, float]:
-        return self, frame.length**2
 
     def resolution(self, length: float, weight: float, n: int) -> float:
         return n * weight * length**2
