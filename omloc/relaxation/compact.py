@@ -91,7 +91,7 @@ class CompactLift:
                 top = (np.arange(len(factors)) < k) * 1.0
                 least, most = np.ravel(ranges_over([delta], *self._site.cover))
                 cliques = self._cliques(delta.variables, account.tied)
-                value = self._variable(cliques, *_weighted_range(top, top, low, high))
+                value = cliques.shared_variable(*_weighted_range(top, top, low, high))
                 account.charge(cliques, Poly.composed(delta, self._arguments) * value)
                 for sign in _signs(least, most) if k < len(factors) else [1.0]:
                     self._add_ranked(entry.entries, sign * top, _tie(cliques, value, sign))
@@ -127,7 +127,7 @@ class CompactLift:
                 ranking.add(cliques, value, chosen)
             else:
                 cliques = self._cliques(frozenset(), shared)
-                ranking.add(cliques, value := self._variable(cliques, *self._range(entry)), chosen)
+                ranking.add(cliques, value := cliques.shared_variable(*self._range(entry)), chosen)
                 for sign in [1.0] if isinstance(entry, int) else _signs(least, most):
                     self._add(entry, sign, _tie(cliques, value, sign))
 
@@ -158,11 +158,6 @@ class CompactLift:
         for variable in [*(site.x[j] for j in coordinates), *distances] if site.program.order > 1 else ():
             cliques.confine(variable)
         return cliques
-
-    def _variable(self, cliques: Cliques, low: float, high: float) -> Poly:
-        cliques.members.append(value := self._site.program.shared_variable(low, high))
-        cliques.confine(value)
-        return value
 
     def _falling_ranges(self, entries: Sequence[Entry]) -> Floats:
         """(2, m): the least and the most of the value at each rank."""

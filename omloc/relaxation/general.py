@@ -4,7 +4,6 @@ from itertools import chain, combinations, pairwise, permutations
 
 import numpy as np
 
-from omloc.model.arrays import Floats
 from omloc.model.errors import TooLargeError
 from omloc.model.expressions.expression import Expression
 from omloc.model.objectives.formulas import OrderedFunctions
@@ -23,8 +22,6 @@ _MOST_DENSE = 4
 """Coordinates that stay in one clique in any case."""
 _MOST_WHOLE = 8
 """Coordinates of a ranked function or a constraint that stay together: in pieces it binds means only."""
-
-Cover = tuple[Floats, Floats]
 
 
 def sparsity(problem: Problem, objective: OrderedFunctions) -> Sparsity | None:
@@ -46,7 +43,7 @@ def sparsity(problem: Problem, objective: OrderedFunctions) -> Sparsity | None:
 
 
 def lift_functions(site: Site, objective: OrderedFunctions) -> None:
-    cover, m, printed = site.cover, len(objective.formulas), site.program.printed
+    m, printed = len(objective.formulas), site.program.printed
     beyond_assignment = not objective.median.is_flat or (m > _MOST_TO_ASSIGN and not printed)
     if _takes_compact(_constant_lambda(objective)) or beyond_assignment or site.program.sparsity is not None:
         CompactLift(site, objective, _points_used(site.problem.dimension, objective)).lift()
@@ -54,14 +51,14 @@ def lift_functions(site: Site, objective: OrderedFunctions) -> None:
         raise TooLargeError(f"the assignment relaxation takes at most {_MOST_TO_ASSIGN} functions, not {m}")
     elif printed or m > _MOST_TO_PERMUTE:
         cliques = site.cliques(1)
-        _lift_assignment(site, objective, cliques, _assignment_variables(cliques, m), cover)
+        _lift_assignment(site, objective, cliques, _assignment_variables(cliques, m))
     else:
         # Modulo its equalities, the moment matrix in w_ij splits into one block for each permutation.
         orders = np.array(list(permutations(range(m))))
-        (low,), (high,) = ranges_over(objective.formulas, *cover)
+        (low,), (high,) = ranges_over(objective.formulas, *site.cover)
         orders = orders[(np.minimum.accumulate(high[orders], axis=1) >= low[orders]).all(axis=1)]
         assigned = [[Poly.of((orders[:, j] == i) * 1.0) for j in range(m)] for i in range(m)]
-        _lift_assignment(site, objective, site.cliques(len(orders), alternatives=True), assigned, cover)
+        _lift_assignment(site, objective, site.cliques(len(orders), alternatives=True), assigned)
 
 
 def _is_trimmed(lambdas: Lambda) -> bool:
@@ -99,13 +96,13 @@ def _assignment_variables(cliques: Cliques, m: int) -> list[list[Poly]]:
 
 
 def _lift_assignment(
-    site: Site, objective: OrderedFunctions, cliques: Cliques, assigned: list[list[Poly]], cover: Cover
+    site: Site, objective: OrderedFunctions, cliques: Cliques, assigned: list[list[Poly]]
 ) -> None:
     """min sum_j lambda_j(x) sum_i w_ij f_i, where w_ij = 1 puts function i at rank j."""
     arguments = dict(enumerate(site.x))
     for point in _points_used(site.problem.dimension, objective):
         arguments[site.problem.dimension + point] = site.distance(cliques, np.array([point]))
-    values = [lift_rational(cliques, function, arguments, *cover) for function in objective.formulas]
+    values = [lift_rational(cliques, function, arguments, *site.cover) for function in objective.formulas]
     ranked = [
         total(row[j] * value for row, value in zip(assigned, values, strict=True)) for j in range(len(values))
     ]

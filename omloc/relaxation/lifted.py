@@ -132,6 +132,12 @@ class Cliques:
             self.confine(self.members[-1])
         return self.members[-1]
 
+    def shared_variable(self, low: float, high: float) -> Poly:
+        """One that other cliques may take too. It is confined here."""
+        self.members.append(variable := self.program.shared_variable(low, high))
+        self.confine(variable)
+        return variable
+
     def binary(self) -> Poly:
         self.members.append(self.program.new_variable(0.0, 1.0, linear=False, pad=False))
         choice = self.members[-1]

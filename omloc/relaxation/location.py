@@ -67,9 +67,7 @@ def lift_variance(site: Site, objective: Variance) -> None:
     """min over a shared mean of sum w_i (z_i - mean)^2."""
     weights = site.problem.weights
     low, high = (float(np.average(ends, weights=weights)) for ends in (site.near, site.far))
-    mean = site.program.shared_variable(low, high)
-    site.root.members.append(mean)
-    site.root.confine(mean)
+    mean = site.root.shared_variable(low, high)
     for points in site.point_groups():
         cliques = site.cliques(len(points), [mean])
         cliques.minimise(weights[points] * (site.distance(cliques, points) - mean) ** 2)
