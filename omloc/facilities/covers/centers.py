@@ -24,11 +24,9 @@ _CLOSE_CALL = 0.03
 def searched_center(instance: Instance) -> Siting:
     """Many points are searched through a few that are spread evenly over them."""
     clients, count = instance.clients, instance.count
-    exact = rough = Shuffler(clients, count, instance.raster, instance.budget, LARGEST)
+    exact = rough = Shuffler(instance, LARGEST)
     if len(clients) > 2 * (most := max(_SEARCHED_POINTS, 20 * count)):
-        rough = Shuffler(
-            clients.subset(_outermost(clients, most)), count, instance.raster, instance.budget, LARGEST
-        )
+        rough = Shuffler(replace(instance, clients=clients.subset(_outermost(clients, most))), LARGEST)
     start = rough.settled(rough.seeded(instance.kept))
     found = rough.shuffled(start, 20 * count + 20, _SEARCH_WORK * instance.effort, 0.1)
     return finished(instance, exact, found.sites)
@@ -50,7 +48,7 @@ def least_largest(instance: Instance, known: Floats | None = None, coverer: Cove
     best = replace(best, bound=_far_apart(instance))
     coverer = coverer or Coverer(instance, 0.0)
     coverer.work_left = _COVERING_WORK * instance.effort
-    shuffler = Shuffler(clients, instance.count, instance.raster, instance.budget, LARGEST)
+    shuffler = Shuffler(instance, LARGEST)
     stride, testing = 0.5, True
     while not instance.is_done(best) and not coverer.spent and stride > _LEAST_STRIDE:
         instance.report("covering", best.value, best.bound, coverer.rounds)

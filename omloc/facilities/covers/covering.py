@@ -40,7 +40,7 @@ class Coverer:
     def ask(self, sites: Floats, inner: float, outer: float, most_work: float = np.inf) -> Answer:
         """For as many sites as these, from which the search starts."""
         clients, count, last = self.instance.clients, len(sites), self.work_left - most_work
-        shuffler = Shuffler(clients, count, self.instance.raster, self.instance.budget, LARGEST)
+        shuffler = Shuffler(replace(self.instance, count=count), LARGEST)
         covered = False
         while True:
             before, self.rounds = shuffler.work, self.rounds + 1

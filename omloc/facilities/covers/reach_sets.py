@@ -10,7 +10,7 @@ import numpy as np
 
 from omloc.facilities.ground.clients import Clients
 from omloc.facilities.kernels.masks import mark_loose, mark_within
-from omloc.facilities.placing.lone_site import free_site, lone_site, uncapped
+from omloc.facilities.placing.lone_site import free_site, lone_site
 from omloc.facilities.placing.shuffling import LARGEST
 from omloc.model.arrays import Bools, Floats, Ints
 from omloc.model.budget import Budget
@@ -111,7 +111,7 @@ class Verdict:
 
 def judge(clients: Clients, start: Floats, inner: float, outer: float, budget: Budget) -> Verdict | None:
     """On whether one site serves all these points. None if it is too close to call."""
-    clients, terrain = uncapped(clients), clients.terrain
+    clients, terrain = clients.capped(np.inf), clients.terrain
     # The triangle inequality settles pairs in any space.
     apart = terrain.distances(clients.places[:, None], clients.places)
     pairs = (apart - terrain.blur(clients.places, apart)) / np.add.outer(

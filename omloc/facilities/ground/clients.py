@@ -73,8 +73,8 @@ class Clients:
     def caps(self) -> Floats:
         return self.table[:, CAP]
 
-    def with_terms(self, weights: Floats, caps: Floats, free: float = 0.0) -> "Clients":
-        return replace(self, table=np.column_stack([self.places, weights, caps]), free=free)
+    def capped(self, caps: Floats | float) -> "Clients":
+        return replace(self, table=np.column_stack([self.table[:, :CAP], np.full(len(self), caps)]))
 
     def subset(self, rows: Ints) -> "Clients":
         """In one block."""

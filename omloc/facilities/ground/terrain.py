@@ -110,14 +110,11 @@ class Terrain:
 class RoundTerrain(Terrain):
     """The globe. Positions are (longitude, latitude), and distances angles."""
 
-    @cached_property
-    def unit(self) -> float:
-        space, ends = self.problem.space, np.array([[0.0, 0.0], [90.0, 0.0]])
-        return float(space.distances(space.embedded(ends), ends[0])[1]) / (np.pi / 2)
+    p = GREAT_CIRCLE
 
     @cached_property
-    def p(self) -> float:
-        return GREAT_CIRCLE
+    def unit(self) -> float:
+        return self.problem.space.radius
 
     def blur(self, places: Floats, distances: Floats) -> Floats:
         # Near a half turn the chord has lost half its digits.
@@ -127,11 +124,10 @@ class RoundTerrain(Terrain):
         return globe.unit_vectors(positions)
 
     def positions(self, places: Floats) -> Floats:
-        x, y, z = np.moveaxis(places, -1, 0)
+        positions = globe.positions(places)
         west = (self.region.lower[0] + self.region.upper[0]) / 2 - 180
-        east = np.degrees(np.arctan2(y, x))
-        east = east - 360 * np.floor((east - west) / 360)
-        return np.stack([east, np.degrees(np.arctan2(z, np.hypot(x, y)))], axis=-1)
+        positions[..., 0] -= 360 * np.floor((positions[..., 0] - west) / 360)
+        return positions
 
     def nearest_places(self, vectors: Floats) -> Floats:
         sizes = np.linalg.norm(vectors, axis=-1, keepdims=True)

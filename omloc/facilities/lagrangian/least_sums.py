@@ -51,11 +51,11 @@ class SumSearch:
     """Many points are searched through fewer that stand in for them."""
 
     def __init__(self, instance: Instance) -> None:
-        self.instance, count = instance, instance.count
-        self.exact = self.rough = Shuffler(instance.clients, count, instance.raster, instance.budget)
-        most = max(_SEARCHED_POINTS, _POINTS_PER_SITE * count)
+        self.instance = instance
+        self.exact = self.rough = Shuffler(instance)
+        most = max(_SEARCHED_POINTS, _POINTS_PER_SITE * instance.count)
         if len(instance.clients) > 1.5 * most:
-            self.rough = Shuffler(instance.clients.merged(most)[0], count, instance.raster, instance.budget)
+            self.rough = Shuffler(replace(instance, clients=instance.clients.merged(most)[0]))
 
     def first(self) -> Siting:
         start = self.rough.settled(self.rough.seeded(self.instance.kept))
@@ -107,9 +107,9 @@ def priced(instance: Instance, sites: Floats, most_work: float, value: float) ->
         pricer.work = coarse.work
         pricer.prove(1e-3 * value, most_work / 10)
     else:
-        shuffler = Shuffler(clients, count, instance.raster, instance.budget)
+        shuffler = Shuffler(instance)
         placement = shuffler.allocated(sites)
-        prices = first_prices(clients, placement.owner, shuffler.two_costs(placement), count)
+        prices = first_prices(placement.owner, shuffler.two_costs(placement), count)
         pricer = Pricer(clients, sites, prices, value, instance.budget)
     _run(instance, pricer, value, most_work - pricer.work, 0.0)
     return pricer

@@ -34,7 +34,7 @@ _MOST_ENTRIES = 20_000_000
 _MOST_PROJECTIONS = 40
 
 
-def first_prices(clients: Clients, owner: Ints, costs: Floats, count: int) -> Floats:
+def first_prices(owner: Ints, costs: Floats, count: int) -> Floats:
     """Between what each point pays and would pay without its site (2, n), so that all sites gain alike."""
     room = np.clip(costs[1] - costs[0], 0, 2 * costs[0].sum())
     losses = np.bincount(owner, room, count)
@@ -165,9 +165,7 @@ class Pricer:
             )
         return estimate, hoped, bool(held_back)
 
-    def run(
-        self, value: float, close: float, most_work: float, watch: Callable[[], None] = lambda: None
-    ) -> None:
+    def run(self, value: float, close: float, most_work: float, watch: Callable[[], None]) -> None:
         """Until the bound is within `close` of the `value` of known sites, or little is left to gain."""
         last_work, marks, surprises = self.work + most_work, [-np.inf] * _PATIENCE, 0
         previous = -np.inf

@@ -64,7 +64,7 @@ def least_ordered(instance: Instance, lambdas: Lambda) -> Siting:
 
 def _clipped(clients: Clients, low: float, high: float) -> Clients:
     """Each point pays clip(cost, low, high) - low."""
-    return clients.with_terms(clients.weights, np.maximum(np.minimum(clients.caps, high) - low, 0), low)
+    return replace(clients.capped(np.maximum(np.minimum(clients.caps, high) - low, 0)), free=low)
 
 
 def _with_clipped_searches(instance: Instance, lambdas: Lambda, best: Siting) -> Siting:

@@ -7,7 +7,6 @@ import numpy as np
 from omloc.facilities.ground.clients import Clients
 from omloc.facilities.ground.instance import Instance, Siting
 from omloc.facilities.kernels.descent import descend, workspace
-from omloc.facilities.kernels.metric import CAP
 from omloc.facilities.placing.shuffling import Shuffler
 from omloc.model.arrays import Floats
 from omloc.model.budget import Budget
@@ -16,11 +15,6 @@ from omloc.model.objectives.ordered_median import OrderedMedian
 
 _MOST_BOXES = 50_000
 _MOST_ROUNDS = 12
-_FINE = 1e-10
-
-
-def uncapped(clients: Clients) -> Clients:
-    return replace(clients, table=np.column_stack([clients.table[:, :CAP], np.full(len(clients), np.inf)]))
 
 
 def total(paid: Floats, lambdas: Floats) -> float:
@@ -35,11 +29,11 @@ def free_site(clients: Clients, lambdas: Floats, start: Floats) -> Floats:
     return site
 
 
-def lone_site(clients: Clients, lambdas: Floats, start: Floats, budget: Budget, tol: float = _FINE) -> Siting:
+def lone_site(clients: Clients, lambdas: Floats, start: Floats, budget: Budget, tol: float) -> Siting:
     """The best site in the region, with a bound. Caps are ignored, and `start` (3,) is any place."""
     from omloc.search.direct import minimise
 
-    clients, terrain, n = uncapped(clients), clients.terrain, len(clients)
+    clients, terrain, n = clients.capped(np.inf), clients.terrain, len(clients)
     objective = terrain.problem.objective
     if clients.power == 1:
         objective = OrderedMedian(Lambda.from_runs([1, 0], [1, n - 1] if len(lambdas) else [n, 0]))
@@ -72,7 +66,7 @@ def finished(instance: Instance, shuffler: Shuffler, sites: Floats) -> Siting:
             rows = np.flatnonzero((owner == j) & (paid < clients.caps))
             if not len(rows) or served.get(j) == rows.tobytes() or instance.budget.spent:
                 continue
-            own, served[j] = uncapped(clients.subset(rows)), rows.tobytes()
+            own, served[j] = clients.subset(rows).capped(np.inf), rows.tobytes()
             site = free_site(own, lambdas, sites[j])[None]
             if not terrain.allows(site)[0]:
                 site = lone_site(own, lambdas, sites[j], instance.budget, instance.tol / 100).sites

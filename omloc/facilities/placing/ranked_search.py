@@ -5,7 +5,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from omloc.facilities.ground.clients import Clients
 from omloc.facilities.ground.instance import Instance, Siting
 from omloc.facilities.ground.terrain import WORK_PER_PROJECTION
 from omloc.facilities.kernels.descent import MOST_SITES, descend, workspace
@@ -34,7 +33,6 @@ def best_ranked(instance: Instance, lambdas: Lambda, starts: list[Floats]) -> Si
         kept[np.linspace(0, n - 1, most).astype(int)] = True
         sample = instance.clients.subset(np.flatnonzero(kept))
         few = OrderedMedian(lambdas).sampled(kept).lambdas
-        assert few is not None
         rough = RankedSearch(replace(instance, clients=sample), few)
     found = [rough.shuffled(rough.descended(start), 1 / len(starts)) for start in starts]
     return exact.polished(min([*found, *starts], key=exact.value))
@@ -47,7 +45,7 @@ class RankedSearch:
         dense = np.array(lambdas.dense, dtype=float)
         self._exact, self._tied = dense[: np.flatnonzero(dense)[-1] + 1], dense + _TIE_BREAK * dense.mean()
         self._space, self._random = workspace(len(dense)), np.random.default_rng(0)
-        self._shuffler = Shuffler(instance.clients, instance.count, instance.raster, instance.budget)
+        self._shuffler = Shuffler(instance)
 
     def value(self, sites: Floats) -> float:
         self.work += len(self.clients) * (2 * len(sites) + _WORK_PER_POINT)
@@ -55,9 +53,7 @@ class RankedSearch:
 
     def _descend(self, sites: Floats, moving: Ints, lambdas: Floats, tol: float, most: int) -> Floats:
         """The other sites stay, and cap what the points pay. No heed is taken of the region."""
-        clients: Clients = self.clients.with_terms(
-            self.clients.weights, self.clients.paid(np.delete(sites, moving, axis=0))
-        )
+        clients = self.clients.capped(self.clients.paid(np.delete(sites, moving, axis=0)))
         x, each = sites[moving].ravel(), len(clients) * (len(moving) + _WORK_PER_POINT) + 5 * len(moving) ** 2
         most = min(most, int(_WORK_AT_ONCE / each) + 10)
         self.work += each * descend(clients.rule, clients.table, lambdas, x, tol, most, self._space)[1]

@@ -6,12 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from omloc.facilities.ground.clients import Clients
+from omloc.facilities.ground.instance import Instance
 from omloc.facilities.kernels import exchange
 from omloc.facilities.kernels.descent import workspace
-from omloc.facilities.kernels.exchange import MOVED, STALE, Allocation, Raster
+from omloc.facilities.kernels.exchange import MOVED, STALE, Allocation
 from omloc.model.arrays import Floats, Ints
-from omloc.model.budget import Budget
 
 SUM, LARGEST = np.zeros(0), np.ones(1)
 """The two objectives, as the kernels' lambdas."""
@@ -44,17 +43,10 @@ class Placement:
 class Shuffler:
     """`work` counts distances, so that where a search ends does not depend on the machine."""
 
-    def __init__(
-        self,
-        clients: Clients,
-        count: int,
-        raster: Raster,
-        budget: Budget,
-        lambdas: Floats = SUM,
-        seed: int = 0,
-    ) -> None:
-        self.clients, self.count, self.raster, self.budget = clients, count, raster, budget
-        self.lambdas, self.random, self.work = lambdas, np.random.default_rng(seed), 0.0
+    def __init__(self, instance: Instance, lambdas: Floats = SUM) -> None:
+        clients, count, raster = instance.clients, instance.count, instance.raster
+        self.clients, self.count, self.raster, self.budget = clients, count, raster, instance.budget
+        self.lambdas, self.random, self.work = lambdas, np.random.default_rng(0), 0.0
         self._room = exchange.lists(len(clients), count), workspace(len(clients))
         self._rule = clients.rule
         self.stands = clients.places.copy()
