@@ -24,11 +24,11 @@ from omloc.solving.audit.verdict import audit
 from omloc.solving.outcome import Outcome
 from omloc.solving.preparation import Prepared, checked
 from omloc.solving.solve import Reporter, budget_of, solve_demand
+from omloc.solving.statement import INTERRUPTED, NO_POINT, blank_result, user_box
 
 if TYPE_CHECKING:
     from omloc.facilities.dispatch import Dispatcher, Proposal
 
-INTERRUPTED = "interrupted; this is the best that was found"
 _LEAST_SECONDS = 1e-3
 _BOXES_FOR_A_FOOTHOLD = 200_000
 _WITHIN = 2e-9
@@ -103,20 +103,13 @@ class Planner:
         notes = demand.notes if demand else ()
         if limit is not None and (problem.weights != problem.weights[0]).any():
             notes += ("max-distance holds for every point alike, so the weights do not move the sites",)
-        return Result(
-            status,
-            problem.name,
-            problem.n,
-            problem.dimension,
+        return replace(
+            blank_result(status, problem, demand),
             warnings=(*(demand.warnings if demand else ()), *warnings),
             notes=notes,
             parameters=self.parameters
             | ({"facilities": count} if limit is None else {"max_distance": limit}),
-            norm=str(problem.norm),
-            metric=problem.space.metric,
-            units=problem.space.unit.strip() or None,
             region=RegionKind.EVERYWHERE if problem.region.is_everywhere else RegionKind.GIVEN,
-            columns=demand.columns if demand else None,
             facilities=(),
         )
 
@@ -173,10 +166,7 @@ class Planner:
         if task.extent.problem is None:
             if audit(task, Outcome(bound=np.inf if task.extent.empty else -np.inf)).bound == np.inf:
                 return self._blank(Status.INFEASIBLE, count)
-            warning = (
-                "no feasible point was found, nor is the region proved empty; give bounds to search within"
-            )
-            return self._blank(Status.LIMIT, count, *_ending(budget), warning)
+            return self._blank(Status.LIMIT, count, *_ending(budget), NO_POINT)
         if limit is None:
             proposal = self._dispatcher.place(count, tol, budget)
         else:
@@ -215,14 +205,11 @@ class Planner:
             found = "would" if closed else "was found to"
             note = f"placed {placed:,} of the {count:,} new facilities; no further one {found} help"
             result = replace(result, notes=(*result.notes, note))
-        ends = (
-            task.frame.outward(side).tolist() for side in (task.inner.region.lower, task.inner.region.upper)
-        )
         return replace(
             self._with_sites(result, verdict.new, verdict.value, verdict.distances),
             lower_bound=verdict.bound,
             gap=verdict.gap,
-            box=tuple(zip(*ends, strict=True)),
+            box=user_box(task.frame, task.inner.region),
             search=SearchReport(
                 proposal.method, verdict.value, verdict.bound, proposal.steps, budget.elapsed
             ),

@@ -12,6 +12,7 @@ from omloc.model.budget import Budget
 from omloc.model.errors import InputError
 from omloc.model.fits.fit_result import FitResult
 from omloc.model.result import Status
+from omloc.solving.statement import GAVE_UP, INTERRUPTED
 
 _MOST_CONTACTS = 12
 _FLATTEST = 1e-12
@@ -94,10 +95,8 @@ def _numbers(task: FitTask, chosen: Bools) -> tuple[int, ...]:
 
 def _ending(budget: Budget) -> str:
     if budget.interrupted:
-        return "interrupted; this is the best that was found"
-    if budget.spent:
-        return "the time limit ended the fit"
-    return "the search gave up with the gap open; give a time limit to let it go on, or a larger tol"
+        return INTERRUPTED
+    return "the time limit ended the fit" if budget.spent else GAVE_UP
 
 
 def _cautions(task: FitTask, best: Candidate, found: Measurement) -> list[str]:

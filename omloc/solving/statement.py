@@ -7,6 +7,7 @@ import numpy as np
 
 from omloc.model.arrays import Floats
 from omloc.model.budget import Budget
+from omloc.model.demand import Demand
 from omloc.model.frame import Frame
 from omloc.model.problem import Problem
 from omloc.model.regions.region import Region
@@ -20,15 +21,31 @@ from omloc.solving.relaxation_stage import CLOSE_ENOUGH
 if TYPE_CHECKING:
     from omloc.relaxation.plan import Plan, Solved
 
+INTERRUPTED = "interrupted; this is the best that was found"
+GAVE_UP = "the search gave up with the gap open; give a time limit to let it go on, or a larger tol"
+NO_POINT = "no feasible point was found, nor is the region proved empty; give bounds to search within"
 
-def state(task: Prepared, known: Outcome, verdict: Verdict, budget: Budget) -> Result:
-    problem, demand, frame = task.problem, task.demand, task.frame
-    status, bound = _status(task, known, verdict, budget), _value(frame, verdict.bound)
-    result = Result(
+
+def blank_result(status: Status, problem: Problem, demand: Demand | None) -> Result:
+    """With the fields that repeat the question."""
+    return Result(
         status,
         problem.name,
         problem.n,
         problem.dimension,
+        maximised=problem.objective.maximised,
+        norm=str(problem.norm),
+        metric=problem.space.metric,
+        units=problem.space.unit.strip() or None,
+        columns=demand.columns if demand else None,
+    )
+
+
+def state(task: Prepared, known: Outcome, verdict: Verdict, budget: Budget) -> Result:
+    problem, demand, frame = task.problem, task.demand, task.frame
+    status, bound = _status(task, known, verdict, budget), _value(frame, verdict.bound)
+    result = replace(
+        blank_result(status, problem, demand),
         location=None if verdict.location is None else tuple(verdict.location.tolist()),
         objective=_value(frame, verdict.value),
         lower_bound=None if problem.objective.maximised else bound,
@@ -42,15 +59,10 @@ def state(task: Prepared, known: Outcome, verdict: Verdict, budget: Budget) -> R
             *(verdict.doubts or _ending(task, known, status, budget)),
         ),
         notes=tuple(dict.fromkeys((*(demand.notes if demand else ()), *known.notes))),
-        maximised=problem.objective.maximised,
         parameters=task.parameters,
-        norm=str(problem.norm),
-        metric=problem.space.metric,
-        units=problem.space.unit.strip() or None,
         region=task.extent.kind,
-        box=None if task.extent.problem is None else _box(frame, task.inner.region),
+        box=None if task.extent.problem is None else user_box(frame, task.inner.region),
         minimisers=_minimisers(task, known, verdict),
-        columns=demand.columns if demand else None,
         search=_search(frame, known, verdict),
         relaxation=None if known.solved is None else _relaxation(task, known, known.solved, verdict),
     )
@@ -60,12 +72,12 @@ def state(task: Prepared, known: Outcome, verdict: Verdict, budget: Budget) -> R
 
 
 def sizes(frame: Frame, plan: "Plan") -> RelaxationReport:
-    counted, box = plan.sizes, _box(frame, plan.problem.region)
+    counted, box = plan.sizes, user_box(frame, plan.problem.region)
     shape = counted.rows, counted.cols, counted.nonzero_percent, counted.blocks
     return RelaxationReport(plan.formulation, plan.order, *shape, plan.presolved, box)
 
 
-def _box(frame: Frame, region: Region) -> Box:
+def user_box(frame: Frame, region: Region) -> Box:
     return tuple(zip(frame.outward(region.lower).tolist(), frame.outward(region.upper).tolist(), strict=True))
 
 
@@ -147,14 +159,13 @@ def _status(task: Prepared, known: Outcome, verdict: Verdict, budget: Budget) ->
 def _ending(task: Prepared, known: Outcome, status: Status, budget: Budget) -> list[str]:
     closed = status in (Status.OPTIMAL, Status.INFEASIBLE)
     if task.extent.problem is None and (closed or not budget.spent):
-        unknown = "no feasible point was found, nor is the region proved empty; give bounds to search within"
-        return [] if closed else [unknown]
+        return [] if closed else [NO_POINT]
     if budget.interrupted:
-        return ["interrupted; this is the best that was found"]
+        return [INTERRUPTED]
     if _cut_short(known) or (budget.spent and not closed):
         return ["the time limit ended the " + ("relaxation early" if closed else "solve")]
     if status is Status.LIMIT and known.finding is not None:
-        return ["the search gave up with the gap open; give a time limit to let it go on, or a larger tol"]
+        return [GAVE_UP]
     if known.solved is not None and known.solved.stop == "failed":
         return [f"{known.solved.solver} failed on the relaxation; its safe bound still holds"]
     return ["no feasible point was found"] if known.point is None and not closed else []
