@@ -13,6 +13,7 @@ class Named(NamedTuple):
     on_globe: bool = False
     fits_round: bool = False  # Its answer is a circle or a sphere near all the points.
     encloses: bool = False  # Its objective is the radius within which every point is served.
+    printed_as_kcentrum: bool = False  # The paper lifts it as a sum of the k largest, even where k is 1 or n.
     power: int = 1  # Above 1, it is the weighted sum of this power of the distances.
 
 
@@ -38,6 +39,7 @@ PROBLEMS = {
         "sum of the {k:,} largest {distances}",
         "ksum klargest topk cvar",
         needs=("k",),
+        printed_as_kcentrum=True,
         on_globe=True,
     ),
     "trimmed": Named(
@@ -46,6 +48,7 @@ PROBLEMS = {
         "sum of the {distances}, without the {k1:,} largest and the {k2:,} smallest",
         "trimmedmean robust",
         takes=("k1", "k2"),
+        printed_as_kcentrum=True,
         on_globe=True,
     ),
     "range": Named(

@@ -176,7 +176,7 @@ class Settings(Limits):
             raise InputError(
                 "max-distance finds the number of facilities, so give it or facilities, not both"
             )
-        if self.max_distance is not None and self.problem not in (None, "center"):
+        if self.max_distance is not None and self.problem and not PROBLEMS[self.problem].encloses:
             raise InputError(
                 f"max-distance makes the largest distance least, so it takes no problem {self.problem}"
             )

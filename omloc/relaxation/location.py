@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from omloc.model.errors import TooLargeError
+from omloc.model.named_problems import PROBLEMS
 from omloc.model.objectives.formulas import TermSum
 from omloc.model.objectives.huff import Huff
 from omloc.model.objectives.obnoxious import Obnoxious
@@ -23,7 +24,7 @@ from omloc.relaxation.site import Site
 def lift_ordered_median(site: Site, objective: OrderedMedian) -> None:
     """WP, CP, kCP, TMP and RP, and any other lambda, as steps of `Ranking` on y_i = w_i z_i."""
     weights = site.problem.weights
-    as_kcentrum = site.program.printed and site.problem.name in ("kcentrum", "trimmed")
+    as_kcentrum = site.program.printed and PROBLEMS[site.problem.name].printed_as_kcentrum
     low, high = weights * site.near, weights * site.far
     ranking = Ranking(site.root, objective.lambdas, low, high, site.presolved, as_kcentrum)
     if site.split:
