@@ -147,11 +147,15 @@ def _in_thread(work: Callable[[Budget], Solution], budget: Budget, late: float =
     return answer.result(0)
 
 
+def warm_up(module: str, budget: Budget) -> None:
+    getattr(import_module(module), "warm_up", lambda budget: None)(budget)
+
+
 def _timed(
     module: str, program: BlockProgram, gap: float, cutoff: float, budget: Budget, **options: bool
 ) -> Solution:
+    warm_up(module, budget)
     backend = import_module(module)
-    getattr(backend, "warm_up", lambda budget: None)(budget)
     with budget.limiting_threads():
         started = time.perf_counter()
         solution = backend.solve(program, gap, budget, cutoff, **options)

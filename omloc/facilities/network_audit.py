@@ -10,11 +10,9 @@ from omloc.model.network_options import Sites
 from omloc.model.problem import Problem
 from omloc.model.result import Facility
 from omloc.solving.audit.measuring import measured
-from omloc.solving.audit.verdict import located
+from omloc.solving.audit.verdict import DISAGREEMENT, LEAST_SLACK, located
 from omloc.solving.preparation import Prepared
 
-_LEAST_SLACK = 1e-9
-_DISAGREEMENT = 1e-6
 _ROUNDED_PLACES = 8
 
 
@@ -59,9 +57,9 @@ def audit_network(
     blur = _ROUNDED_PLACES * float(np.spacing(np.abs(new).max(initial=0.0))) * problem.space.stride
     sway = problem.objective.defined(distances + blur, problem.weights, new[:1].ravel()) - value
     size, claimed, bound = inner.gap_unit(value / unit) * unit, claimed * unit, bound * unit
-    if not doubts and not abs(value - claimed) <= max(tol, _DISAGREEMENT) * size + sway:
+    if not doubts and not abs(value - claimed) <= max(tol, DISAGREEMENT) * size + sway:
         doubts.append("the engines' objective differs from the definition's at the sites")
-    if bound > max(value, claimed) + max(tol, _LEAST_SLACK) * size or (doubts and bound > value):
+    if bound > max(value, claimed) + max(tol, LEAST_SLACK) * size or (doubts and bound > value):
         doubts.append("an engine's bound contradicts a feasible answer, and is not used")
         bound = 0.0
     # Centring the points rounds them, and what that added to the engines' value it added to their bound.

@@ -20,15 +20,8 @@ class Circle(Fence):
     centre: Floats
     angle: float
     keeps_in: bool
-    words: str
-
-    @property
-    def text(self) -> str:
-        return self.words
-
-    @property
-    def why_no_relaxation(self) -> str:
-        return "a circle on the globe is not polynomial"
+    text: str = ""
+    why_no_relaxation = "a circle on the globe is not polynomial"
 
     def _room(self, points: Floats) -> Floats:
         """(m,): by what angle each is on the allowed side."""

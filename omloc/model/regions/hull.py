@@ -12,7 +12,7 @@ from omloc.model.regions.area import Area, polygons_in
 from omloc.model.regions.polygons import Polygons
 from omloc.model.regions.region import Constraint
 from omloc.model.regions.rings import unrolled
-from omloc.model.spaces.globe import angles, unit_vectors
+from omloc.model.spaces.globe import angles, positions, unit_vectors
 from omloc.model.spaces.space import Space
 
 NAME = "the points' hull"
@@ -84,8 +84,7 @@ def _on_globe(points: Floats) -> np.ndarray:
     for start, end in zip(corners[:-1], corners[1:], strict=True):
         arc = float(angles(vectors[start], vectors[end]))
         steps = np.linspace(0, arc, int(arc / _STEP) + 2)[1:-1, None]
-        x, y, z = (np.sin(arc - steps) * vectors[start] + np.sin(steps) * vectors[end]).T
-        between = np.degrees([np.arctan2(y, x), np.arctan2(z, np.hypot(x, y))]).T
+        between = positions(np.sin(arc - steps) * vectors[start] + np.sin(steps) * vectors[end])
         ring += [points[start, None], between]
     polygon = shapely.Polygon(unrolled(np.vstack([*ring, ring[0]])))
     return polygons_in(shapely.make_valid(polygon, method="structure"))

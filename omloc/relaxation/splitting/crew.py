@@ -2,10 +2,9 @@
 
 from concurrent.futures import Future
 from contextlib import suppress
-from importlib import import_module
 from typing import TYPE_CHECKING
 
-from omloc.conic.backends import BACKENDS
+from omloc.conic.backends import BACKENDS, warm_up
 from omloc.model.budget import Budget
 from omloc.relaxation.splitting.examination import Aim, Box, Findings, examine_all
 
@@ -26,11 +25,12 @@ class Crew:
         """Starts children until there are `size` processes in all."""
         from omloc.runtime.child import Child
 
+        module = BACKENDS["arrow" if solver == "auto" else solver]
         # Where no process can be started, this one does the work.
         with suppress(OSError):
             while len(self._children) < size - 1:
                 child = Child(__name__, threads=1)
-                self._children[child] = child.submit(_load, solver, budget=self._budget)
+                self._children[child] = child.submit(warm_up, module, budget=self._budget)
 
     def examine(self, aim: Aim, boxes: list[Box]) -> list[Findings | None]:
         """None for a box that the budget left no time for."""
@@ -55,8 +55,3 @@ class Crew:
     def close(self) -> None:
         for child in self._children:
             child.close()
-
-
-def _load(solver: str, budget: Budget) -> None:
-    backend = import_module(BACKENDS["arrow" if solver == "auto" else solver])
-    getattr(backend, "warm_up", lambda budget: None)(budget)

@@ -12,8 +12,8 @@ from omloc.solving.audit.placement import placed
 from omloc.solving.outcome import Outcome
 from omloc.solving.preparation import Prepared
 
-_LEAST_SLACK = 1e-9
-_DISAGREEMENT = 1e-6
+LEAST_SLACK = 1e-9
+DISAGREEMENT = 1e-6
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,11 +64,11 @@ def audit(task: Prepared, known: Outcome) -> Verdict:
     unit, claimed, doubts = inner.gap_unit(value), known.value, []
     if abs(value - claimed) > tol * unit / 8:
         claimed = inner.value(task.frame.inward(location))
-    if not abs(value - claimed) <= max(tol, _DISAGREEMENT) * unit:
+    if not abs(value - claimed) <= max(tol, DISAGREEMENT) * unit:
         doubts.append("the engines' objective differs from the definition's at the location")
     # Centring the points rounds them, and what that added to the engines' value it added to their bounds.
     correction = min(claimed - value, sys.float_info.max) if claimed > value else 0.0
-    ceiling = max(value, known.value) + max(tol, _LEAST_SLACK) * unit
+    ceiling = max(value, known.value) + max(tol, LEAST_SLACK) * unit
     verdict = Verdict(-np.inf, location, value, None, distances, ceiling, correction)
     if known.bound > ceiling:
         doubts.append("an engine's bound contradicts a feasible point, and is not used")
