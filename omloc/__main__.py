@@ -1,5 +1,5 @@
 """`python -m omloc`."""
 
-from omloc.cli import main
+from omloc.cli import run
 
-main(prog_name="omloc")
+run()

@@ -2,6 +2,7 @@
 
 import atexit
 import gc
+import sys
 from importlib import import_module
 from typing import Any
 
@@ -67,7 +68,7 @@ class _Commands(click.Group):
 )
 @click.version_option(__version__, prog_name="omloc", message="%(prog)s %(version)s")
 def main() -> None:
-    """Place one facility so that an ordered median of its distances is least, with a valid bound.
+    """Place facilities so that an ordered median of the distances to them is least, with a valid bound.
 
     \b
     Examples:
@@ -78,3 +79,13 @@ def main() -> None:
     # Searching the libraries' objects for cycles as the process ends would add a seventh to a small solve.
     atexit.register(gc.freeze)
     gc.set_threshold(20_000)  # Imports make many objects and no garbage.
+
+
+def run() -> None:
+    """`main` as a process of its own."""
+    try:
+        main(prog_name="omloc")
+    except SystemExit as ending:
+        if background := sys.modules.get("omloc.runtime.background"):  # The help need not import it.
+            background.exit_past_running_work(int(ending.code or 0))
+        raise

@@ -6,7 +6,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 
-from omloc.model.budget import Progress
+from omloc.cli.terminal import tell
+from omloc.model.budget import COMPILING, Progress
 from omloc.writing.wording import shortened, small
 
 _DELAY = 0.4
@@ -22,6 +23,8 @@ class StatusLine:
 
     def __call__(self, progress: Progress) -> None:
         self.latest = progress
+        if progress.stage == COMPILING and not sys.stderr.isatty():  # Else a log would not explain the wait.
+            tell("note", COMPILING)
 
     def __str__(self) -> str:
         latest = self.latest

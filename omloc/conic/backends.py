@@ -9,6 +9,7 @@ import math
 import os
 import time
 from collections.abc import Callable, Sequence
+from concurrent.futures import wait
 from contextlib import closing
 from dataclasses import replace
 from functools import partial
@@ -21,6 +22,7 @@ from omloc.conic.safe_bound import safe_bound
 from omloc.conic.solution import Solution, Stop
 from omloc.model.budget import Budget
 from omloc.model.errors import LicenceError
+from omloc.runtime.background import in_background
 
 BACKENDS = {
     "mosek": "omloc.conic.mosek_backend",
@@ -140,10 +142,10 @@ def _in_child(module: str, work: Callable[[Budget], Solution], budget: Budget) -
 
 def _in_thread(work: Callable[[Budget], Solution], budget: Budget, late: float = 0.0) -> Solution:
     """A result may come `late` seconds past the time limit. A thread that is stuck is left to end alone."""
-    answer, worker = budget.run_aside(lambda: work(budget))
-    worker.join(_GRACE_SECONDS)
-    while worker.is_alive() and not budget.interrupted and budget.elapsed < budget.time_limit + late:
-        worker.join(0.05)
+    budget.wait_for(answer := in_background(partial(work, budget)))
+    wait([answer], _GRACE_SECONDS)
+    while not (answer.done() or budget.interrupted) and budget.elapsed < budget.time_limit + late:
+        wait([answer], 0.05)
     return answer.result(0)
 
 

@@ -41,8 +41,10 @@ def solve_network(demand: Demand | None, settings: Settings, progress: Reporter 
         if progress is not None:
             progress(Progress("loading the compiled loops"))
         from omloc.facilities.dispatch import load_kernels
+        from omloc.runtime.compiled import uncounted_compiling
 
-        load_kernels()
+        with uncounted_compiling(budget_of(settings, progress)):
+            load_kernels()
     clock, runs = budget_of(settings), list[Result]()
     try:
         for done, count in enumerate(wanted):

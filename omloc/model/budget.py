@@ -15,6 +15,9 @@ from typing import Any
 
 from omloc.model.control_groups import core_quota
 
+COMPILING = "compiling for this machine, which is done once and not counted in a time limit"
+"""The stage of a `Progress`."""
+
 
 def _visible_cores() -> int:
     if hasattr(os, "sched_getaffinity"):
@@ -106,21 +109,6 @@ class Budget:
         while not (answer.done() or self.spent):
             with suppress(TimeoutError):
                 answer.exception(0.05)
-
-    def run_aside(self, work: Callable[[], Any]) -> tuple[Future[Any], threading.Thread]:
-        """Waits for `work` on a thread of its own, which is left to end alone if the budget is spent."""
-        answer: Future[Any] = Future()
-
-        def run() -> None:
-            try:
-                answer.set_result(work())
-            except BaseException as error:
-                answer.set_exception(error)
-
-        worker = threading.Thread(target=run, name="omloc-solver", daemon=True)
-        worker.start()
-        self.wait_for(answer)
-        return answer, worker
 
     def catching_interrupts(self) -> AbstractContextManager[None]:
         """The first Ctrl-C only spends the budget."""

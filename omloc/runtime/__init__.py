@@ -1,1 +1,1 @@
-"""What running on a machine takes, whatever the problem: child processes and compiled kernels."""
+"""What running on a machine takes, whatever the problem: child processes, threads and compiled kernels."""

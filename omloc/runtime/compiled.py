@@ -9,12 +9,13 @@ is the hash of all that went into it, so whoever writes it writes the same thing
 import ast
 import hashlib
 import inspect
+import math
 import os
 import pickle
 import sys
 import uuid
 from collections.abc import Callable, Iterator
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from functools import cache
 from importlib.util import resolve_name
 from pathlib import Path
@@ -23,7 +24,9 @@ from typing import Any
 import llvmlite
 import numba
 import numpy as np
-from numba.core import caching, serialize
+from numba.core import caching, event, serialize
+
+from omloc.model.budget import COMPILING, Budget
 
 _OPTIONS = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
 """Without reference counts, views of arrays cost nothing."""
@@ -40,6 +43,30 @@ def cached_kernel(function: Callable[..., Any]) -> Any:
 def routine(function: Callable[..., Any]) -> Any:
     """Called by kernels only, and cached as part of them."""
     return numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function)
+
+
+@contextmanager
+def uncounted_compiling(budget: Budget) -> Iterator[None]:
+    """From the first compilation within, the time limit waits. Else a short one would cut off every try."""
+    limit, pause = budget.time_limit, _Pause(budget)
+    try:
+        with event.install_listener("numba:compile", pause):
+            yield
+    finally:
+        budget.time_limit = limit + max(budget.elapsed - pause.since, 0)
+
+
+class _Pause(event.Listener):
+    def __init__(self, budget: Budget) -> None:
+        self._budget, self.since = budget, math.inf
+
+    def on_start(self, _: event.Event) -> None:
+        if self.since == math.inf and not self._budget.spent:
+            self.since, self._budget.time_limit = self._budget.elapsed, math.inf
+            self._budget.report(COMPILING)
+
+    def on_end(self, _: event.Event) -> None:
+        """The pause lasts, since the next kernel will want compiling too."""
 
 
 class _Cache(caching.FunctionCache):

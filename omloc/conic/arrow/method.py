@@ -12,6 +12,7 @@ from omloc.conic.program import Block, BlockProgram, Family, Forms
 from omloc.conic.solution import Duals, Solution, Stop
 from omloc.model.arrays import Floats
 from omloc.model.budget import Budget
+from omloc.runtime.compiled import uncounted_compiling
 
 _MOST_ITERATIONS = 200
 _PATIENCE_NEAR, _PATIENCE_FAR = 6, 30
@@ -22,10 +23,11 @@ _USABLE = 1e-5
 def warm_up(budget: Budget) -> None:
     """Loads the kernels, or compiles them on their first use ever, by minimising y subject to y >= 0."""
     if not kernels.advance.signatures:
-        budget.report("loading the arrow solver (it is compiled on first use)")
+        budget.report("loading the arrow solver")
         y = Forms(1, np.array([0]), np.array([1]), np.ones((1, 1)))
         family = Family(1, 0, y, (Block(1, y),), Forms.empty(1), Forms.empty(1))
-        solve(BlockProgram(1, (family,)), 0.01, Budget(threads=1))
+        with uncounted_compiling(budget):
+            solve(BlockProgram(1, (family,)), 0.01, Budget(threads=1))
 
 
 @dataclass

@@ -7,6 +7,7 @@ import numpy as np
 from omloc.facilities.covers.reach_sets import largest_rows
 from omloc.model.arrays import Bools, Floats, Ints
 from omloc.model.budget import Budget
+from omloc.runtime.background import in_background
 
 _WORK_PER_NODE_ENTRY = 60
 _WORK_PER_ROOT_ENTRY = 6000
@@ -97,9 +98,10 @@ def integer_cover(serves: Bools, prices: Floats, count: int, most_work: float, b
     # Any cover will do, but without an objective the search has no bound to prune by.
     options = limits | {"mip_rel_gap": 1.0}
     # On a thread of its own, so that Ctrl-C need not wait for it.
-    answer, _ = budget.run_aside(
+    answer = in_background(
         lambda: milp(ones, constraints=rows, integrality=ones, bounds=(0, 1), options=options)
     )
+    budget.wait_for(answer)
     if not answer.done():
         return Cover(None, 0, 0.0)
     found = answer.result()
