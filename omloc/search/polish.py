@@ -16,11 +16,14 @@ from omloc.model.regions.region import Region
 from omloc.search.ellipsoid import Ellipsoid
 from omloc.search.feasibility import project, tangent_basis
 from omloc.search.incumbent import Incumbent
+from omloc.search.many_starts import converged
 
 _MOST_WORK = 3e7
 _MOST_CUTS = 6000
 _MOST_ROUNDS = 6
 _ROUGH = 1e-4
+_FEW_DIMENSIONS = 4
+_LEVEL = 1e-7
 
 
 def polish(
@@ -37,7 +40,27 @@ def polish(
     """
     best = Incumbent(problem)
     best.attempt(start)
-    pinned = problem.region.equalities
+    if not _settles_by_descent(best, budget):
+        _cut_in_rounds(best, radius, precision, goal, budget)
+    snap(best)
+    return best
+
+
+@np.errstate(all="ignore")
+def _settles_by_descent(best: Incumbent, budget: Budget) -> bool:
+    """In many dimensions cuts take seconds. True if a descent reaches level ground without them."""
+    problem, region, objective = best.problem, best.problem.region, best.problem.objective
+    kinked = objective.steps > 1 or objective.formulas or problem.norm.ratio in (1, None) or region.fences
+    if problem.dimension <= _FEW_DIMENSIONS or kinked or best.point is None:
+        return False
+    best.attempt(converged(problem, best.point, budget))
+    held = region.equalities | _touched(region, best.point, 1e-3 * problem.span)
+    slope = problem.value_and_slope(best.point)[1] @ tangent_basis(region, best.point, held)
+    return bool(np.linalg.norm(slope) * problem.span <= _LEVEL * problem.gap_unit(best.value))
+
+
+def _cut_in_rounds(best: Incumbent, radius: float, precision: float, goal: float, budget: Budget) -> None:
+    problem, pinned = best.problem, best.problem.region.equalities
     for _ in range(_MOST_ROUNDS):
         if (origin := best.point) is None or best.value <= goal or budget.spent:
             break
@@ -50,8 +73,6 @@ def polish(
         if not touched.any() and (moved < radius / 2 or problem.gap(before, best.value) < 1e-11):
             break
         pinned = pinned | touched
-    snap(best)
-    return best
 
 
 def polish_all(

@@ -6,7 +6,13 @@ import numpy as np
 import pytest
 
 import omloc
+from omloc.model.budget import Budget
+from omloc.model.catalogue import build_problem
+from omloc.model.demand import Demand
 from omloc.model.generate import random_points
+from omloc.model.problem import Problem
+from omloc.model.settings import Settings
+from omloc.search.polish import polish
 from tests.reference import FIVE, distances, objective, ordered, uniform
 
 
@@ -112,3 +118,12 @@ def test_many_concyclic_points_do_not_flood_the_queue():
     angles = np.linspace(0, 2 * np.pi, 3000, endpoint=False)
     result = omloc.solve(np.column_stack([np.cos(angles), np.sin(angles)]), problem="range")
     assert result.status == "optimal" and result.objective < 1e-11 and result.search.steps < 5000
+
+
+def test_in_many_dimensions_the_polish_descends_to_a_curved_border_in_few_passes(monkeypatch):
+    passes, measure = [], Problem.value_and_slope
+    monkeypatch.setattr(Problem, "value_and_slope", lambda *given: passes.append(1) or measure(*given))
+    inside, ball = np.linspace(0.1, 0.3, 8), {"center": [0] * 8, "radius": 1}
+    problem = build_problem(Demand(inside[None]), Settings(forbidden=ball, bounds=[(-2, 2)] * 8))[0]
+    found = polish(problem, np.full(8, 0.4), 0.5, Budget())
+    assert found.point == pytest.approx(inside / np.linalg.norm(inside), abs=1e-7) and len(passes) < 200

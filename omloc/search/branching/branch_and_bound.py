@@ -48,11 +48,15 @@ def _grow(tree: Tree, budget: Budget, last_box: float) -> None:
     """A long search is often waiting for a better point, which local methods find sooner than boxes."""
     best, formulas = tree.best, tree.best.problem.objective.formulas
     patience = _BOXES_BEFORE_DESCENT if formulas else _BOXES_BEFORE_POLISH
+    polished = np.inf
     while tree.grow(budget, min(patience + 3 * best.steps, last_box - best.steps)) and best.steps < last_box:
         if formulas and len(boxes := tree.remaining().best_first):
             descend_from_many(best, budget, boxes.centres)
-        if best.steps >= _BOXES_BEFORE_POLISH:
+        if best.steps >= _BOXES_BEFORE_POLISH and best.value < polished:
+            before = best.value
             _improve(tree, 1e-2, budget)
+            # A polish that still gains may gain again.
+            polished = best.value if best.problem.gap(before, best.value) < _PLATEAU else np.inf
 
 
 def _improve(tree: Tree, reach: float, budget: Budget) -> None:
