@@ -140,3 +140,15 @@ def test_a_sample_stands_in_for_many_points(problem, options):
     whole = answer(np.random.default_rng(0).random((50_000, 2)), (0.5, 0.5), problem, **options)
     sample, sites = stand_in(whole), np.array([[0.5, 0.5], [0.1, 0.8]])
     assert sample.n < 2100 and sample.values(sites) == pytest.approx(whole.problem.values(sites), rel=0.03)
+
+
+@pytest.mark.parametrize("flags", ["--method direct", "--facilities 2"])
+def test_on_a_line_each_name_stands_at_its_point_beyond_the_eighth_group(omloc, monkeypatch, flags):
+    from omloc.writing.plot import panel
+
+    names, clouds = {}, []
+    monkeypatch.setattr(panel, "draw_name", lambda _, text, place, bold: names.update({text: tuple(place)}))
+    monkeypatch.setattr(panel, "draw_cloud", lambda _, shown, *rest: clouds.append(shown))
+    Path("rows.csv").write_text("name,zone,x\n" + "".join(f"p{i},z{i // 2},{i}\n" for i in range(20)))
+    omloc(f"solve rows.csv --group-by zone {flags} --plot out.svg")
+    assert [names[f"p{i}"] for i in range(20)] == [tuple(place) for place in clouds[0]]

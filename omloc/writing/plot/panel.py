@@ -64,14 +64,16 @@ def draw_groups(panel: Axes, answers: Sequence[Answer], view: View) -> None:
         for place in flattened(view, _optima(answer)[:1], i % len(GROUP_COLOURS)):
             draw_name(panel, answer.group or "(empty)", place, bold=True)
     panel.scatter([], [], s=25, color=GREY, label="demand points, coloured by group")
-    draw_point_names(panel, answers, view)
+    draw_point_names(panel, answers, rows, view)
     _facilities(panel, np.empty((0, 2)), GREY, "each group's facility")
 
 
-def draw_point_names(panel: Axes, answers: Sequence[Answer], view: View) -> None:
+def draw_point_names(panel: Axes, answers: Sequence[Answer], rows: Sequence[int], view: View) -> None:
     """Of every group's points, if they are few enough to read."""
-    for row, answer in enumerate(answers if sum(each.result.n for each in answers) <= MOST_NAMES else ()):
-        places = flattened(view, answer.problem.points, row % len(GROUP_COLOURS))
+    if sum(each.result.n for each in answers) > MOST_NAMES:
+        return
+    for answer, row in zip(answers, rows, strict=True):
+        places = flattened(view, answer.problem.points, row)
         for i in _named(answer):
             draw_name(panel, answer.name(i), places[i], bold=False)
 

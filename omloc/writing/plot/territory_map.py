@@ -100,7 +100,7 @@ def _map(panel: Axes, runs: Sequence[Run], view: View) -> None:
     for number, colour in [*enumerate(panels.GROUP_COLOURS), (-1, GREY)]:
         panels.draw_cloud(panel, shown, weights, Kind("", by_point == number, colour), view)
     panel.scatter([], [], s=25, color=GREY, label="demand points, coloured by facility")
-    panels.draw_point_names(panel, answers, view)
+    panels.draw_point_names(panel, answers, range(len(runs)), view)
     if len(runs) == 1 and runs[0].result.dimension == 2 and len(sites):
         _territories(panel, runs[0], colours[:-1], view)
     for row, (first, run) in enumerate(zip(firsts, runs, strict=False)):
@@ -174,4 +174,4 @@ def _curve(panel: Axes, series: Sequence[Sequence[Run]]) -> None:
                 label="saving of a further site",
             )
     panel.set(xlabel="new facilities", ylabel="objective", ylim=(0, None))
-    panel.xaxis.set_major_locator(MaxNLocator(integer=True))
+    panel.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
