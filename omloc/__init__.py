@@ -9,7 +9,7 @@ if TYPE_CHECKING:
     from omloc.model.fits.fit_result import FitResult
     from omloc.model.result import Evaluation, Facility, RelaxationReport, Result, Status
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = [
     "Evaluation",
     "Facility",
