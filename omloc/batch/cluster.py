@@ -49,7 +49,7 @@ class DaskPool:
             import distributed
         except ImportError:
             raise InputError(
-                "a scheduler needs Dask; install the extra omloc[dask], or run: pip install distributed"
+                "a scheduler needs the extra omloc[dask]; run: pip install distributed"
             ) from None
         self._address, self._note = address, note
         self._running: dict[str, tuple[Any, Task]] = {}

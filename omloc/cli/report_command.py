@@ -19,7 +19,7 @@ _MOST_SHOWN = 10
 @click.argument("folder", metavar="DIR")
 @click.option("--format", "form", metavar="NAME", help="table (default), csv, markdown or latex.")
 @click.option("-o", "--output", metavar="FILE", help="Write here; .txt, .csv, .md or .tex gives the format.")
-@click.option("--plot", metavar="FILE", help="Draw time against n: .png, .svg or .pdf.")
+@click.option("--plot", metavar="FILE", help="Draw time against n: .png, .svg or .pdf. Needs omloc[plot].")
 @click.option("--per-job", is_flag=True, help="One row per job, with its answer and warnings.")
 def command(folder: str, form: str | None, output: str | None, plot: str | None, per_job: bool) -> None:
     """Print the means per size of the batch in DIR, with worst gaps, failures and warnings.

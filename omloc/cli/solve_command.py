@@ -12,8 +12,9 @@ from omloc.cli import flags
 def command(context: click.Context, **given: Any) -> None:
     """Find the best site for the points in FILE, and prove how good it is.
 
-    FILE is CSV or other separated text, .xlsx, GeoJSON, TSPLIB or .npy, gzipped or not; - is standard
-    input, and a .yaml file is a spec. Exit codes: 0 solved, 2 bad input, 3 infeasible, 4 stopped early.
+    FILE is CSV or other separated text, .xlsx, JSON, GeoJSON, a GIS file, TSPLIB or .npy, gzipped or not;
+    - is standard input, and a .yaml file is a spec. Exit codes: 0 solved, 2 bad input, 3 infeasible,
+    4 stopped early.
 
     \b
     Examples:

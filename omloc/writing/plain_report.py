@@ -63,7 +63,8 @@ def comparison_rows(evaluation: Evaluation, answer: Answer, subject: str) -> Row
         rows += [("Region", f"{which} lies outside the region over which the optimum was sought")]
     if evaluation.excess is None:
         return rows
-    share = "" if evaluation.excess_percent is None else f" ({abs(evaluation.excess_percent):.4g} %)"
+    percent = evaluation.excess_percent
+    share = "" if percent is None else f" ({amount(float(f'{abs(percent):.4g}'))} %)"
     side = "worse" if evaluation.excess >= 0 else "better"
     best = "the optimum" if evaluation.optimum.status is Status.OPTIMAL else f"the best {subject} found"
     return [*rows, ("Difference", f"{amount(abs(evaluation.excess), 6)}{share} {side} than {best}")]

@@ -27,6 +27,7 @@ def test_evaluate_sets_a_site_beside_the_optimum(omloc):
     data = json.loads(omloc(line + " --format json").stdout)
     assert (data["objective"], data["excess"], data["excess_percent"]) == pytest.approx((22, 12, 120))
     assert "12 (120 %) worse than the optimum" in omloc(line).stdout
+    assert "(49880 %) worse" in omloc("evaluate line.csv --at 1004 --method direct").stdout
     assert omloc(line + " --format csv").stdout.splitlines()[1].startswith("0.0,22.0,true,")
     assert "--at 1,2" in omloc("evaluate line.csv", exit_code=2).stderr
 

@@ -182,7 +182,9 @@ def test_without_the_extra_the_message_names_it(tmp_path, monkeypatch):
     (tmp_path / "reserve.json").write_text(shapely.to_geojson(RESERVE))
     for module in ("pyogrio", "pyproj"):
         monkeypatch.setitem(sys.modules, module, None)
-    with pytest.raises(omloc.InputError, match=r"is a shapefile, which needs the extra gis.*omloc\[gis\]"):
+    with pytest.raises(
+        omloc.InputError, match=r"is a shapefile, which needs the extra omloc\[gis\].*pip install"
+    ):
         solve(path)
     assert solve(TOWNS, metric="greatcircle", avoid=tmp_path / "reserve.json").status == "optimal"
 

@@ -23,8 +23,7 @@ def from_extra(module: str, purpose: str) -> Any:
     try:
         return import_module(module)
     except ImportError:
-        advice = "install omloc[gis], or run: pip install pyogrio pyproj"
-        raise InputError(f"{purpose} needs the extra gis; {advice}") from None
+        raise InputError(f"{purpose} needs the extra omloc[gis]; run: pip install pyogrio pyproj") from None
 
 
 def standard_name(name: str) -> str:

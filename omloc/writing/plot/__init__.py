@@ -13,6 +13,4 @@ def check_plot(path: Path) -> None:
     if path.suffix.lower() not in PLOT_SUFFIXES:
         raise InputError(f"the plot {path} must end in {', '.join(PLOT_SUFFIXES)}")
     if find_spec("matplotlib") is None:
-        raise InputError(
-            "plots need matplotlib; install the extra omloc[plot], or run: pip install matplotlib"
-        )
+        raise InputError("plots need the extra omloc[plot]; run: pip install matplotlib basemap-data")
