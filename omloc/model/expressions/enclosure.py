@@ -85,12 +85,7 @@ class Enclosure:
 
         def rule(depth: int, multipliers: Floats) -> tuple[Floats, Floats]:
             level, (low, high), sizes = self._tape.levels[depth], self._operands[depth], np.abs(multipliers)
-            bases, left, right = level.operands(np.maximum(high, -low))
-            by_base = sizes[level.powers] * level.exponents * bases ** (level.exponents - 1)
-            by_product = sizes[level.products]
-            return np.concatenate([by_base, by_product * right, by_product * left]), sizes * self._errors[
-                depth
-            ]
+            return level.chained(sizes, np.maximum(high, -low)), sizes * self._errors[depth]
 
         return self._tape.backward(np.ones(self.low.T.shape), rule)[1]
 

@@ -42,6 +42,13 @@ class Level:
     def summed(self, terms: Floats) -> Floats:
         return np.add.reduceat(terms, self.starts)
 
+    def chained(self, multipliers: Floats, below: Floats) -> Floats:
+        """The chain rule: from the terms' multipliers to those of the sums one level down, at `below`."""
+        bases, left, right = self.operands(below)
+        by_base = multipliers[self.powers] * self.exponents * bases ** (self.exponents - 1)
+        by_product = multipliers[self.products]
+        return np.concatenate([by_base, by_product * right, by_product * left])
+
 
 @dataclass(frozen=True, eq=False)
 class Reading:
@@ -121,13 +128,11 @@ class Tape:
 
         def rule(depth: int, multipliers: Floats) -> tuple[Floats, Floats]:
             level = self.levels[depth]
-            bases, left, right = level.operands(sums[depth + 1])
-            by_base = multipliers[level.powers] * level.exponents * bases ** (level.exponents - 1)
-            by_product, owners = multipliers[level.products], seeds[-1][level.owners]
-            seeds.append(np.concatenate([by_base, by_product * right, by_product * left]))
+            owners = seeds[-1][level.owners]
+            seeds.append(level.chained(multipliers, sums[depth + 1]))
             return seeds[-1], level.errors * np.abs(owners * terms[depth])
 
-        seeds = [np.ones(sums[0].shape)]
+        seeds: list[Floats] = [np.ones(sums[0].shape)]
         used, noise = self.backward(seeds[0], rule)
         slopes = np.zeros((*used.shape[:2], flat.shape[1]))
         slopes[..., self.variables] = used
