@@ -14,6 +14,9 @@ from omloc.model.expressions.tape import Tape
 from omloc.relaxation.algebra import Poly, total
 from omloc.relaxation.lifted import Cliques
 
+_tape = lru_cache(maxsize=512)(Tape)
+"""Every box of a tree asks for the same ones."""
+
 
 def pieces(function: Expression, sparse: bool) -> list[Expression]:
     """Parts that add up to it: one for each denominator and, if `sparse`, for each set of variables."""
@@ -24,12 +27,6 @@ def pieces(function: Expression, sparse: bool) -> list[Expression]:
         groups.setdefault(key, []).append(term.times(coefficient))
     first, *others = list(groups.values()) or [[]]
     return [Expression.total(terms) for terms in ([Expression(function.offset), *first], *others)]
-
-
-@lru_cache(maxsize=512)
-def _tape(functions: tuple[Expression, ...]) -> Tape:
-    """Every box of a tree asks for the same ones."""
-    return Tape(functions)
 
 
 def ranges_over(functions: Iterable[Expression], lower: Floats, upper: Floats) -> tuple[Floats, Floats]:

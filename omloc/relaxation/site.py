@@ -1,7 +1,6 @@
 """What every lift starts from: the facility's coordinates, its region, and distances from it."""
 
 from collections.abc import Collection, Iterator, Sequence
-from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -24,7 +23,6 @@ class EmptyBox(Exception):
     """Intervals show that no point of the box meets the constraints."""
 
 
-@dataclass
 class Site:
     """The coordinates are variables 0 .. d-1. `root` is the clique of the shared variables alone.
 
@@ -32,34 +30,27 @@ class Site:
     `cutoff` is the objective at some feasible point, or inf.
     """
 
-    problem: Problem
-    program: Lifted
-    presolved: bool
-    cutoff: float
-    split: bool = False
-    x: list[Poly] = field(init=False)
-    root: Cliques = field(init=False)
-    hubs: dict[frozenset[int], Cliques] = field(init=False, default_factory=dict)
-    near: Floats = field(init=False)
-    far: Floats = field(init=False)
-
-    def __post_init__(self) -> None:
-        region = self.problem.region
+    def __init__(
+        self, problem: Problem, program: Lifted, presolved: bool, cutoff: float, split: bool
+    ) -> None:
+        self.problem, self.program = problem, program
+        self.presolved, self.cutoff, self.split = presolved, cutoff, split
+        self.hubs: dict[frozenset[int], Cliques] = {}
+        region = problem.region
         self.x = [
-            self.program.shared_variable(*ends, pad=False)
-            for ends in zip(region.lower, region.upper, strict=True)
+            program.shared_variable(*ends, pad=False) for ends in zip(region.lower, region.upper, strict=True)
         ]
-        self.near, self.far = self.problem.cloud.ranges(region.lower, region.upper)
+        self.near, self.far = problem.cloud.ranges(region.lower, region.upper)
         self._constraints = [(c, Poly.composed(c.expression, self.x)) for c in region.constraints]
-        if (sparsity := self.program.sparsity) is None:
+        if (sparsity := program.sparsity) is None:
             self.root = self._hub(range(len(self.x)))
             return
-        self.root = self.program.cliques(1, [])
+        self.root = program.cliques(1, [])
         self.hubs = {clique: self._hub(sorted(clique)) for clique in sparsity.cliques}
         for constraint, poly in self._constraints:
             if not any(constraint.expression.variables <= clique for clique in self.hubs):
                 # It spans many cliques, so it binds the first moments of its terms only.
-                _impose(self.program.cliques(1, []), constraint, poly)
+                _impose(program.cliques(1, []), constraint, poly)
 
     def _hub(self, coordinates: Collection[int]) -> Cliques:
         hub = self.program.cliques(1, [self.x[j] for j in coordinates])

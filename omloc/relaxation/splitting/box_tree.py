@@ -8,7 +8,6 @@ import numpy as np
 
 from omloc.model.arrays import Floats
 from omloc.model.budget import Budget
-from omloc.model.problem import Problem
 from omloc.relaxation.plan import Solved
 from omloc.relaxation.splitting.crew import Crew
 from omloc.relaxation.splitting.examination import Aim, Box, halves
@@ -44,7 +43,8 @@ def split(
         while True:
             expected = effort + _FEW_BOXES * root.plan.effort(root.solver)
             loaded = root.solver == "arrow" or expected > _EFFORT_PER_PROCESS
-            aim = Aim(problem, solver, value, _slack(problem, value, tol), loaded)
+            slack = _SHARE_OF_TOL * tol * problem.gap_unit(value if np.isfinite(value) else 0.0)
+            aim = Aim(problem, solver, value, slack, loaded)
             boxes.sort(key=lambda box: box.bound)
             while boxes and boxes[-1].bound >= aim.cutoff:
                 floor = min(floor, boxes.pop().bound)
@@ -64,10 +64,6 @@ def split(
                 floor, count, effort = min(floor, found.floor), count + 1, effort + found.effort
                 points += [(point, float((box.upper - box.lower).max())) for point in found.points]
             value = improve(points)
-
-
-def _slack(problem: Problem, value: float, tol: float) -> float:
-    return _SHARE_OF_TOL * tol * problem.gap_unit(value if np.isfinite(value) else 0.0)
 
 
 @contextmanager
