@@ -3,7 +3,7 @@
 import math
 import unicodedata
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import chain, compress, islice
 
 import numpy as np
@@ -54,9 +54,7 @@ class Converted:
 def extract(table: Table, roles: Roles, options: ReadOptions) -> Converted:
     reader = _Reader(table, roles, options)
     found = reader.in_bulk() or reader.row_by_row()
-    return Converted(
-        found.values, [[_tidy(text) for text in column] for column in found.texts], found.left_out
-    )
+    return replace(found, texts=[[_tidy(text) for text in column] for column in found.texts])
 
 
 def _tidy(text: str) -> str:

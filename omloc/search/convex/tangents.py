@@ -1,7 +1,7 @@
 """One pass over the points: the value, a subgradient, and the bound that they give."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache
 from typing import ClassVar, NamedTuple
 
 import numpy as np
@@ -17,7 +17,7 @@ NEAREST = 1e-100
 """Shorter distances count as this in a denominator."""
 _TRUST = 2e-3
 """The radius, as a share of the spread, within which `Tangent.curvature` holds."""
-
+_ones, _identity = cache(np.ones), cache(np.eye)
 
 Pulls = tuple[float, Floats, Floats | None]
 
@@ -89,17 +89,9 @@ class Oracle:
         """For the Euclidean norm, and points that are few enough for one array."""
         offsets = x[:, None] - self.problem.points.T
         squares = offsets * offsets
-        distances = np.sqrt(self._ones.dot(squares))
+        distances = np.sqrt(_ones(len(x)).dot(squares))
         bends = 1 / np.maximum(distances, NEAREST)
-        return Bearings(x, distances, offsets * bends, bends, self._identity)
-
-    @cached_property
-    def _ones(self) -> Floats:
-        return np.ones(self.problem.dimension)
-
-    @cached_property
-    def _identity(self) -> Floats:
-        return np.eye(self.problem.dimension)
+        return Bearings(x, distances, offsets * bends, bends, _identity(len(x)))
 
     def weighted(self, values: Floats) -> Floats:
         return values * self.problem.weights if self.problem.weighted else values

@@ -54,12 +54,10 @@ class _Box:
 
     @property
     def sides(self) -> list[Polynomial]:
-        ends = [
-            (j, sign, end) for j in range(len(self.lower)) for sign, end in zip((1, -1), self[j], strict=True)
-        ]
         return [
             (Polynomial.variable(j) + Polynomial.constant(-end)).times(sign)
-            for j, sign, end in ends
+            for j in range(len(self.lower))
+            for sign, end in zip((1, -1), self[j], strict=True)
             if finite(end)
         ]
 
@@ -134,14 +132,12 @@ def _by_separate_terms(side: Polynomial, box: _Box) -> bool:
     unbounded = [j for j, value in most.items() if not finite(value)]
     if len(unbounded) > 1 or not all(map(finite, rest)):
         return True
-    room = sum(Fraction(value) for value in (*rest, *most.values()) if finite(value))
+    room = sum((Fraction(value) for value in (*rest, *most.values()) if finite(value)), Fraction(0))
     if room < 0 and not unbounded:
         return False
     for j in unbounded or parts:
-        curve, (low, high) = (
-            [room - (0 if unbounded else Fraction(most[j])) + Fraction(0), *parts[j][1:]],
-            box[j],
-        )
+        curve = [room if unbounded else room - Fraction(most[j]), *parts[j][1:]]
+        low, high = box[j]
         first = -curves.last_nonnegative(curves.mirrored(curve), -high, -low)
         box.narrow(j, first, curves.last_nonnegative(curve, low, high))
     return not box.is_empty
