@@ -40,18 +40,15 @@ _LEAST_WIDTH = 1e-15
 _MOST_EXTRA_BOXES = 3000
 _BOXES_TO_TRUST_AN_ESTIMATE = 1000
 
-_LANDSCAPES: dict[tuple[type[Space], type[Objective]], Callable[[Problem, Any], Landscape]] = {
-    (Space, OrderedMedian): OrderedLandscape.whole,
-    (Space, Centroid): SumLandscape,
-    (Space, Variance): VarianceLandscape,
-    (Space, Obnoxious): SumLandscape,
-    (Space, Huff): SumLandscape,
-    (Space, TermSum): SumLandscape,
-    (Space, OrderedFunctions): FunctionLandscape,
-    (Globe, OrderedMedian): SphericalLandscape.whole,
-    (Globe, Centroid): SumLandscape,
-    (Globe, Obnoxious): SumLandscape,
-    (Globe, Huff): SumLandscape,
+_ORDERED: dict[type[Space], type[OrderedLandscape]] = {Space: OrderedLandscape, Globe: SphericalLandscape}
+_LANDSCAPES: dict[type[Objective], Callable[[Problem, Any], Landscape]] = {
+    OrderedMedian: lambda problem, objective: _ORDERED[type(problem.space)].whole(problem, objective),
+    Centroid: SumLandscape,
+    Variance: VarianceLandscape,
+    Obnoxious: SumLandscape,
+    Huff: SumLandscape,
+    TermSum: SumLandscape,
+    OrderedFunctions: FunctionLandscape,
 }
 
 
@@ -60,7 +57,7 @@ def landscape_of(problem: Problem) -> Landscape:
         return ParaboloidLandscape.of(problem)
     if suits_far_field(problem):
         return FarFieldLandscape.of(problem)
-    return _LANDSCAPES[type(problem.space), type(problem.objective)](problem, problem.objective)
+    return _LANDSCAPES[type(problem.objective)](problem, problem.objective)
 
 
 @dataclass(frozen=True, eq=False)
