@@ -48,7 +48,7 @@ class Dispatcher:
     def __init__(self, problem: Problem, foothold: Floats, is_open: bool, existing: Floats) -> None:
         self.problem, self.terrain = problem, TERRAINS[problem.space.metric](problem, foothold, is_open)
         terrain, power = self.terrain, PROBLEMS[problem.name].power
-        self._places, weights = terrain.places(problem.points), problem.weights * terrain.unit**power
+        self._places, weights = terrain.places(problem.points), problem.weights * problem.space.scale**power
         table = np.column_stack([self._places, weights, np.full(problem.n, np.inf)])
         caps = Clients(terrain, table, np.array([0, problem.n]), power).paid(terrain.places(existing))
         # Who stands on an existing facility pays nothing, and so holds one of the last ranks.

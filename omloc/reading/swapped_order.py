@@ -15,7 +15,7 @@ from omloc.model.settings import Settings
 
 def order_warnings(demand: Demand, settings: Settings, at: Any = None) -> Iterator[str]:
     """A warning for each that lies away from the points as it stands, and among them if it is swapped."""
-    latitude = 1 if settings.metric and SPACES[settings.metric].period else demand.latitude_axis
+    latitude = SPACES[settings.metric or "planar"].latitude_axis or demand.latitude_axis
     if latitude is None or demand.points.shape[1] != 2:
         return
     order = "longitude, latitude" if latitude else "latitude, longitude"

@@ -40,18 +40,20 @@ def presolves(task: Prepared) -> bool:
     return wanted and not task.inner.is_convex
 
 
+def check_relaxable(task: Prepared, *ways: str) -> None:
+    task.inner.space.check_relaxable(*ways)
+    for fence in task.inner.region.fences:
+        raise InputError("; use ".join([f"there is no relaxation: {fence.why_no_relaxation}", *ways]))
+
+
 def objection(task: Prepared) -> str | None:
     """Why no relaxation should be tried."""
     problem = task.inner
-    if not problem.space.affine:
-        if task.settings.method == "sdp":
-            raise InputError(
-                "great-circle distances have no relaxation; use method auto or direct, or metric planar"
-            )
-        return "great-circle distances are not polynomial"
+    if task.settings.method == "sdp":
+        check_relaxable(task, "method auto or direct")
+    if reason := problem.space.why_no_relaxation:
+        return reason
     for fence in problem.region.fences:
-        if task.settings.method == "sdp":
-            raise InputError(f"there is no relaxation: {fence.why_no_relaxation}; use method auto or direct")
         return fence.why_no_relaxation
     counts = problem.n, problem.dimension, 0 if presolves(task) else problem.objective.steps
     for count, (what, most) in zip(counts, AFFORDABLE.items(), strict=True):

@@ -18,7 +18,7 @@ from omloc.solving.audit.placement import is_inside
 from omloc.solving.audit.verdict import audit, objective_at
 from omloc.solving.outcome import Outcome
 from omloc.solving.preparation import prepare
-from omloc.solving.relaxation_stage import first_plan, presolves
+from omloc.solving.relaxation_stage import check_relaxable, first_plan, presolves
 from omloc.solving.schedule import run_stages
 from omloc.solving.search_stages import first_search
 from omloc.solving.statement import sizes, state
@@ -53,10 +53,7 @@ def relax_demand(demand: Demand | None, settings: Settings) -> tuple[RelaxationR
     task = prepare(demand, settings, budget)
     if task.extent.problem is None:
         raise InputError("no point of the region is known, so there is no box to build the relaxation on")
-    if not task.problem.space.affine:
-        raise InputError("great-circle distances have no relaxation; use metric planar")
-    for fence in task.inner.region.fences:
-        raise InputError(f"there is no relaxation: {fence.why_no_relaxation}")
+    check_relaxable(task)
     with budget.limiting_threads():
         known = first_search(task, Outcome(), budget, locate=True) if presolves(task) else Outcome()
         plan = first_plan(task, known, budget)

@@ -44,7 +44,7 @@ def test_no_site_in_a_box_gains_more_than_its_bound(seed, space):
         found, corners = np.zeros((150, 2)), np.zeros((2, 8 if d == 3 else 4))
         bound_boxes(clients.rule, clients.market(prices), terrain.boxes(lower, upper), 0.0, corners, found)
         shares = np.vstack([np.full(d, 0.5), np.clip(random.uniform(-0.5, 1.5, (60, d)), 0, 1)])
-        distances = problem.distances(lower + shares[:, None] * (upper - lower)) / terrain.unit
+        distances = problem.distances(lower + shares[:, None] * (upper - lower)) / problem.space.scale
         gains = np.maximum(prices - np.maximum(clients.weights * distances**power - free, 0), 0).sum(axis=-1)
         assert (gains.max(axis=0) <= found[:, 0] + 1e-12).all()
         assert found[:, 1] == pytest.approx(gains[0], abs=1e-6)
@@ -57,7 +57,7 @@ def test_whoever_a_site_serves_lies_in_a_listed_set(seed, space):
     problem, clients, ends = scene(random, *space)
     sets = reach_sets(clients, 0.4, 0.4 + 1e-7, Budget())
     sites = random.uniform(-1, 1, (3000, problem.dimension)) * ends
-    served = clients.weights * problem.distances(sites) / clients.terrain.unit <= 0.4
+    served = clients.weights * problem.distances(sites) / problem.space.scale <= 0.4
     assert (served @ ~sets.serves.T).all(axis=1).sum() == 0
     paid = clients.weights * clients.terrain.distances(sets.sites[:, None], clients.places)
     assert sets.sure.any() and (paid * sets.serves)[sets.sure].max() <= 0.4 + 2e-7

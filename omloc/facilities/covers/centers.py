@@ -75,8 +75,7 @@ def _far_apart(instance: Instance) -> float:
     for _ in range(instance.count + 1):
         rows.append(row := int(paid.argmax()))
         least = min(least, pairs[row], clients.caps[row] * (1 - 1e-12))
-        apart = clients.terrain.distances(clients.places, clients.places[row])
-        apart -= clients.terrain.blur(clients.places, apart)
+        apart = clients.terrain.least_distances(clients.places, clients.places[row])
         pairs = np.minimum(pairs, apart / (1 / clients.weights + 1 / clients.weights[row]))
         paid = np.minimum(pairs, clients.caps)
     return max(float(least), 0.0)
@@ -125,11 +124,8 @@ def _apart_from_all(clients: Clients, limit: float) -> int:
     """How many unweighted points were found of which no two can share a site, and none has one."""
     left, count = clients.places[clients.caps > limit], 0
     while len(left):
-        apart = clients.terrain.distances(left, left[left[:, 0].argmin()])
-        left, count = (
-            left[(apart - clients.terrain.blur(left, apart)) * clients.weights[0] > 2 * limit],
-            count + 1,
-        )
+        apart = clients.terrain.least_distances(left, left[left[:, 0].argmin()])
+        left, count = left[apart * clients.weights[0] > 2 * limit], count + 1
     return count
 
 

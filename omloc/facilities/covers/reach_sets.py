@@ -113,10 +113,8 @@ def judge(clients: Clients, start: Floats, inner: float, outer: float, budget: B
     """On whether one site serves all these points. None if it is too close to call."""
     clients, terrain = clients.capped(np.inf), clients.terrain
     # The triangle inequality settles pairs in any space.
-    apart = terrain.distances(clients.places[:, None], clients.places)
-    pairs = (apart - terrain.blur(clients.places, apart)) / np.add.outer(
-        1 / clients.weights, 1 / clients.weights
-    )
+    apart = terrain.least_distances(clients.places, clients.places[:, None])
+    pairs = apart / np.add.outer(1 / clients.weights, 1 / clients.weights)
     if pairs.max() > inner:
         return Verdict(None, np.array(np.unravel_index(pairs.argmax(), pairs.shape)), float(pairs.max()))
     site = free_site(clients, LARGEST, start)[None]

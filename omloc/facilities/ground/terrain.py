@@ -1,6 +1,7 @@
 """Where sites may stand and how far apart things are, in the form that the compiled loops take.
 
 A position is (d,), as the region knows it. A place is (3,): padded with zeros, or on the globe a unit vector.
+Distances are in the unit of the space's `scale`.
 """
 
 from dataclasses import dataclass
@@ -31,11 +32,6 @@ class Terrain:
     foothold: Floats
     open: bool
 
-    @cached_property
-    def unit(self) -> float:
-        """The problem's distance that is 1 here."""
-        return 1.0
-
     @property
     def region(self) -> Region:
         return self.problem.region
@@ -64,6 +60,11 @@ class Terrain:
     def blur(self, places: Floats, distances: Floats) -> Floats:
         """How far rounding can put off such distances from these places, their own rounding included."""
         return 64 * EPS * (np.abs(places).max(axis=-1) + distances)
+
+    def least_distances(self, places: Floats, others: Floats) -> Floats:
+        """No more than the true ones, in spite of rounding."""
+        distances = self.distances(places, others)
+        return distances - self.blur(places, distances)
 
     def widths(self, lower: Floats, upper: Floats) -> Floats:
         """(B, d) -> (B, d), in one unit along every axis."""
@@ -111,10 +112,6 @@ class RoundTerrain(Terrain):
     """The globe. Positions are (longitude, latitude), and distances angles."""
 
     p = GREAT_CIRCLE
-
-    @cached_property
-    def unit(self) -> float:
-        return self.problem.space.radius
 
     def blur(self, places: Floats, distances: Floats) -> Floats:
         # Near a half turn the chord has lost half its digits.

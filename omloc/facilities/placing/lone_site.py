@@ -49,9 +49,8 @@ def lone_site(clients: Clients, lambdas: Floats, start: Floats, budget: Budget, 
     found = minimise(problem, tol, replace(budget, progress=None), position, _MOST_BOXES)
     site = known if found.point is None else terrain.places(found.point[None])
     value = total(clients.paid(site), lambdas)
-    return Siting(
-        site, value, min(max(found.bound, 0.0) * heaviest / terrain.unit**clients.power, value), found.steps
-    )
+    bound = max(found.bound, 0.0) * heaviest / problem.space.scale**clients.power
+    return Siting(site, value, min(bound, value), found.steps)
 
 
 def finished(instance: Instance, shuffler: Shuffler, sites: Floats) -> Siting:

@@ -25,13 +25,11 @@ _SIDES = {"ball": "within", "forbidden": "at least"}
 def build_region(settings: Settings, dimension: int, space: Space, points: Floats | None = None) -> Region:
     """`points` (n, d) are needed for their hull alone."""
     points = np.zeros((0, dimension)) if points is None else points
-    groups = [
-        entries(value)
-        for value in (settings.constraint, settings.ball, settings.forbidden, settings.halfspace)
-    ]
-    if sum(map(len, groups)) > MOST_CONSTRAINTS:
+    texts = entries(settings.constraint)
+    balls = [(shape, kind) for kind in _SIDES for shape in entries(getattr(settings, kind))]
+    halfspaces = entries(settings.halfspace)
+    if len(texts) + len(balls) + len(halfspaces) > MOST_CONSTRAINTS:
         raise InputError(f"a region may have at most {MOST_CONSTRAINTS} constraints")
-    texts, balls, discs, halfspaces = groups
     circles: tuple[Fence, ...] = ()
     if not space.affine:
         if texts or halfspaces:
@@ -39,13 +37,11 @@ def build_region(settings: Settings, dimension: int, space: Space, points: Float
                 "on the sphere a region takes no constraints; give bounds, ball, forbidden or polygons, "
                 "or use metric planar"
             )
-        shapes = [*((shape, "ball") for shape in balls), *((shape, "forbidden") for shape in discs)]
-        circles, balls, discs = tuple(_circle(shape, kind, space) for shape, kind in shapes), [], []
+        circles, balls = tuple(_circle(shape, kind, space) for shape, kind in balls), []
     names = coordinate_names(dimension)
     constraints = (
         *(Constraint(*parse_relation(str(text), names), str(text)) for text in texts),
-        *(_ball(shape, dimension, "ball") for shape in balls),
-        *(_ball(shape, dimension, "forbidden") for shape in discs),
+        *(_ball(shape, dimension, kind) for shape, kind in balls),
         *(_halfspace(shape, dimension) for shape in halfspaces),
     )
     sides, fences = _polygons(sources(settings.within), sources(settings.avoid), points, space)
@@ -141,7 +137,7 @@ def _circle(shape: Any, kind: str, space: Space) -> Circle:
     if abs(lat) > 90 or abs(lon) > 360:
         raise InputError(f"center of {kind} is longitude, latitude, and ({_listed(centre)}) is no such place")
     words = f"{_SIDES[kind]} {float(radius):g}{space.unit} from lat {lat:g}, lon {lon:g}"
-    return Circle(np.array([lon, lat]), float(radius) / space.radius, kind == "ball", words)
+    return Circle(np.array([lon, lat]), float(radius) / space.scale, kind == "ball", words)
 
 
 def _ball(shape: Any, dimension: int, kind: str) -> Constraint:

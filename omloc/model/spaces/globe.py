@@ -69,24 +69,34 @@ class Globe(Space):
     unit = " km"
     anywhere = "anywhere on the sphere"
     axes = "lon", "lat"
-    radius = EARTH_RADIUS_KM
+    latitude_axis = 1
+    why_no_relaxation = "great-circle distances are not polynomial"
+    scale = EARTH_RADIUS_KM
 
     def embedded(self, points: Floats) -> Floats:
         return unit_vectors(points)
 
     def distances(self, embedded: Floats, x: Floats) -> Floats:
         if len(embedded) > _FEW_POINTS:
-            return self.radius * arcs(x, embedded)
-        return self.radius * angles(unit_vectors(x)[..., None, :], embedded)
+            return self.scale * arcs(x, embedded)
+        return self.scale * angles(unit_vectors(x)[..., None, :], embedded)
 
     def survey(self, embedded: Floats, x: Floats) -> tuple[Floats, Callable[[Floats], Floats]]:
         turns, headings = bearings(x, embedded)
-        per_degree = np.radians(self.radius) * np.array([np.cos(np.radians(x[1])), 1.0])
-        return self.radius * turns, lambda factors: -per_degree * (headings @ factors)
+        per_degree = np.radians(self.scale) * np.array([np.cos(np.radians(x[1])), 1.0])
+        return self.scale * turns, lambda factors: -per_degree * (headings @ factors)
 
     def check_site(self, site: Floats) -> None:
         if abs(site[1]) > 90:
             raise InputError(f"at is longitude,latitude, and the latitude {site[1]:g} is outside ±90")
+
+    def check_relaxable(self, *ways: str) -> None:
+        advice = ", or ".join([*ways, "metric planar"])
+        raise InputError(f"great-circle distances have no relaxation; use {advice}")
+
+    def favourite(self, embedded: Floats, optima: Floats) -> int:
+        """Range and envy are the same at the antipode, where nobody is looking for the answer."""
+        return int(self.distances(embedded, optima).sum(axis=1).argmin())
 
     def box(self, lower: Floats, upper: Floats) -> tuple[Floats, Floats]:
         # A range of longitudes runs eastward, so 170:-170 crosses the date line.
@@ -122,7 +132,7 @@ class Globe(Space):
 
 @dataclass(frozen=True)
 class GlobeInMiles(Globe):
-    radius = EARTH_RADIUS_KM / MILE_KM
+    scale = EARTH_RADIUS_KM / MILE_KM
     stride = Globe.stride / MILE_KM
     resolution = Globe.resolution / MILE_KM
     unit = " mi"

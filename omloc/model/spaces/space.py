@@ -19,8 +19,8 @@ class Space:
     metric: ClassVar[str] = "planar"
     affine: ClassVar[bool] = True
     """Distances are convex and algebraic, and coordinates may be moved and scaled."""
-    radius: ClassVar[float] = np.inf
-    """Of curvature, in the unit of distances."""
+    scale: ClassVar[float] = 1.0
+    """The distance that is 1 among embedded points: on the globe, its radius."""
     period: ClassVar[float | None] = None
     """Of the first coordinate."""
     stride: ClassVar[float] = 1.0
@@ -33,6 +33,8 @@ class Space:
     unit: ClassVar[str] = ""
     anywhere: ClassVar[str] = "anywhere"
     axes: ClassVar[tuple[str, ...]] = ()
+    latitude_axis: ClassVar[int | None] = None
+    why_no_relaxation: ClassVar[str | None] = None
 
     @property
     def usual(self) -> "tuple[Space, float]":
@@ -57,6 +59,13 @@ class Space:
 
     def check_site(self, site: Floats) -> None:
         """Raises if a user's site is no position."""
+
+    def check_relaxable(self, *ways: str) -> None:
+        """Raises if distances are not polynomial. `ways` are what else the user could ask for."""
+
+    def favourite(self, embedded: Floats, optima: Floats) -> int:
+        """Which of the equally good positions (k, d) to report. The first is the best that was found."""
+        return 0
 
     def box(self, lower: Floats, upper: Floats) -> tuple[Floats, Floats]:
         """The box that a user's bounds mean."""

@@ -86,9 +86,7 @@ def _ties(best: Incumbent, leaves: Cells, tol: float, budget: Budget) -> list[Fl
         found[1:] = polish_all(problem, np.array(starts), radius, budget, best.value)
     equals = [(each.point, each.value) for each in found if problem.gap(each.value, best.bound) <= tol]
     points = [point for point, _ in equals if point is not None]
-    if problem.space.period:
-        # Range and envy are the same at the antipode, where nobody is looking for the answer.
-        best.point, best.value = equals[int(problem.distances(np.array(points)).sum(axis=1).argmin())]
+    best.point, best.value = equals[problem.space.favourite(problem.embedded, np.array(points))]
     return points
 
 
