@@ -42,8 +42,8 @@ class Terrain:
         return self.problem.norm.p if self.region.dimension > 1 else 1.0
 
     def places(self, positions: Floats) -> Floats:
-        places = np.zeros((*positions.shape[:-1], 3))
-        places[..., : positions.shape[-1]] = positions
+        places, embedded = np.zeros((*positions.shape[:-1], 3)), self.problem.space.embedded(positions)
+        places[..., : embedded.shape[-1]] = embedded
         return places
 
     def positions(self, places: Floats) -> Floats:
@@ -116,9 +116,6 @@ class RoundTerrain(Terrain):
     def blur(self, places: Floats, distances: Floats) -> Floats:
         # Near a half turn the chord has lost half its digits.
         return super().blur(places, distances) + 1e-7 * (distances > 3)
-
-    def places(self, positions: Floats) -> Floats:
-        return globe.unit_vectors(positions)
 
     def positions(self, places: Floats) -> Floats:
         positions = globe.positions(places)

@@ -102,13 +102,12 @@ class Tree:
         self._vertices = len(unit_vertices(problem.dimension))
         for guess in self.root.guesses():
             best.attempt(guess)
-        first = self.root
         if root is None and suits_grouping(problem):
-            first = GroupedLandscape.of(problem)
+            first: Landscape = GroupedLandscape.of(problem)
         elif root is None and suits_sampling(problem):
             first = SampledLandscape.of(problem)
         else:
-            first = first.opening()
+            first = self.root.opening()
         self._push(
             Group(first, Cells(problem.region.lower[None], problem.region.upper[None]), np.array([-np.inf]))
         )
