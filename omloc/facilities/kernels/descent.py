@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from omloc.facilities.kernels.metric import CAP, GREAT_CIRCLE, WEIGHT, Rule, cost, length, rate, slope
+from omloc.facilities.kernels.metric import CAP, GREAT_CIRCLE, SMOOTH, WEIGHT, Rule, cost, length, rate, slope
 from omloc.model.arrays import Floats, Ints
 from omloc.runtime.compiled import cached_kernel, routine
 
@@ -49,7 +49,7 @@ def _sum_at(rule: Rule, rows: Floats, x: Floats, gradient: Floats) -> tuple[floa
         elif rule[2] == 0.0:
             beneath += rate(rule, rows[i, WEIGHT], d)
     keep = 1.0
-    if beneath > 0.0 and (rule[0] == 2.0 or rule[0] == GREAT_CIRCLE):
+    if beneath > 0.0 and rule[0] in SMOOTH:
         # On a demand point the shortest subgradient is the way down.
         size = math.sqrt(gx * gx + gy * gy + gz * gz)
         keep = 1.0 - beneath / size if size > beneath else 0.0

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from omloc.facilities.kernels.descent import Workspace, descend
-from omloc.facilities.kernels.metric import CAP, GREAT_CIRCLE, WEIGHT, Rule, cost, length
+from omloc.facilities.kernels.metric import CAP, SMOOTH, WEIGHT, Rule, cost, length, position
 from omloc.model.arrays import Floats, Ints
 from omloc.runtime.compiled import cached_kernel, routine
 
@@ -62,10 +62,7 @@ def _between(p: float, first: Floats, i: int, second: Floats, j: int) -> float:
 
 @routine
 def _confine(p: float, raster: Raster, x: Floats) -> None:
-    place = x[0], x[1], x[2]
-    if p == GREAT_CIRCLE:
-        east = (math.degrees(math.atan2(x[1], x[0])) - raster.frame[0, 0]) % 360.0 + raster.frame[0, 0]
-        place = east, math.degrees(math.atan2(x[2], math.sqrt(x[0] * x[0] + x[1] * x[1]))), 0.0
+    place = position(p, x, raster.frame[0, 0])
     shape, cell = raster.cells.shape, 0
     for k in range(3):
         along = (place[k] - raster.frame[0, k]) * raster.frame[1, k]
@@ -152,7 +149,7 @@ def _relocate(
     before = _paid(rule, rows, lambdas, site)[0]
     for k in range(3):
         x[k] = site[k]
-    if rule[0] != 2.0 and rule[0] != GREAT_CIRCLE:
+    if rule[0] not in SMOOTH:
         # A site in line with a point sits on a kink of the norm, from which the descent may not start.
         nudge = 1e-3 * length(rule[0], x[0] - rows[0, 0], x[1] - rows[0, 1], x[2] - rows[0, 2])
         for k in range(3):

@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 from omloc.facilities.kernels.descent import Workspace, descend
-from omloc.facilities.kernels.metric import CAP, GREAT_CIRCLE, WEIGHT, Rule, cost, length, rate, slope
+from omloc.facilities.kernels.metric import CAP, GREAT_CIRCLE, SMOOTH, WEIGHT, Rule, cost, length, rate, slope
 from omloc.model.arrays import Floats, Ints
 from omloc.runtime.compiled import cached_kernel, routine
 
@@ -126,7 +126,7 @@ def bound_boxes(
                 found[b, 0] = mixed if mixed < found[b, 0] else found[b, 0]
                 low, high = (share, high) if corners[1, side] < corners[0, side] else (low, share)
             # Across a kink of the norm one tangent overshoots. A mixture with one from beyond it does not.
-            if found[b, 0] <= enough or rule[0] == 2.0 or rule[0] == GREAT_CIRCLE:
+            if found[b, 0] <= enough or rule[0] in SMOOTH:
                 break
             low, high = 0.0, 1.0
     return work

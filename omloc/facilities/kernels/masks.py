@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from omloc.facilities.kernels.metric import GREAT_CIRCLE, length
+from omloc.facilities.kernels.metric import length, to_box
 from omloc.model.arrays import Bools, Floats, Ints
 from omloc.runtime.compiled import cached_kernel
 
@@ -20,12 +20,7 @@ def mark_within(p: float, places: Floats, radii: Floats, boxes: Floats, maybe: I
             bit = np.uint64(1) << np.uint64(i & 63)
             if d <= radii[1, i]:
                 sure[b, i >> 6] |= bit
-            if p == GREAT_CIRCLE:
-                d -= boxes[b, 6]
-            else:
-                x, y, z = abs(x) - boxes[b, 3], abs(y) - boxes[b, 4], abs(z) - boxes[b, 5]
-                d = length(p, x if x > 0.0 else 0.0, y if y > 0.0 else 0.0, z if z > 0.0 else 0.0)
-            if d <= radii[0, i]:
+            if to_box(p, x, y, z, d, boxes[b]) <= radii[0, i]:
                 maybe[b, i >> 6] |= bit
 
 

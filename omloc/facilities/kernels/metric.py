@@ -2,10 +2,13 @@
 
 import math
 
+from omloc.model.arrays import Floats
 from omloc.runtime.compiled import routine
 
 GREAT_CIRCLE = 0.0
 """The p that stands for angles between unit vectors."""
+SMOOTH = 2.0, GREAT_CIRCLE
+"""The p whose length has no kink but at zero."""
 WEIGHT, CAP = 3, 4
 
 Rule = tuple[float, float, float]
@@ -58,6 +61,24 @@ def _other_slope(p: float, x: float, y: float, z: float, d: float) -> tuple[floa
     else:
         a, b, c = (a / d) ** (p - 1.0), (b / d) ** (p - 1.0), (c / d) ** (p - 1.0) if c else 0.0
     return math.copysign(a, x), math.copysign(b, y), math.copysign(c, z)
+
+
+@routine
+def to_box(p: float, x: float, y: float, z: float, d: float, box: Floats) -> float:
+    """No more than the distance to a box (7,) whose centre is at this offset, of length d."""
+    if p == GREAT_CIRCLE:
+        return d - box[6]
+    x, y, z = abs(x) - box[3], abs(y) - box[4], abs(z) - box[5]
+    return length(p, x if x > 0.0 else 0.0, y if y > 0.0 else 0.0, z if z > 0.0 else 0.0)
+
+
+@routine
+def position(p: float, x: Floats, west: float) -> tuple[float, float, float]:
+    """The region's coordinates for a place. Longitudes start at `west`."""
+    if p != GREAT_CIRCLE:
+        return x[0], x[1], x[2]
+    east = (math.degrees(math.atan2(x[1], x[0])) - west) % 360.0 + west
+    return east, math.degrees(math.atan2(x[2], math.sqrt(x[0] * x[0] + x[1] * x[1]))), 0.0
 
 
 @routine
