@@ -62,7 +62,7 @@ def notes_on(figure: Figure, answer: Answer, path: Path) -> list[str]:
 def planes_of(answer: Answer) -> list[tuple[int, ...]]:
     """The coordinates that each panel shows. North is up, also where the latitude comes first."""
     dimension = answer.result.dimension
-    if dimension == 2 and not answer.space.period and answer.demand and answer.demand.latitude_axis == 0:
+    if dimension == 2 and answer.demand and answer.demand.latitude_axis == 0:
         return [(1, 0)]
     return list(combinations(range(min(dimension, 3)), 2)) or [(0,)]
 
@@ -71,8 +71,6 @@ def draw(figure: Figure, answers: Sequence[Answer], site: Position | None = None
     first = answers[0]
     grouped, dimension = first.group is not None, first.result.dimension
     reach = 0.0 if grouped or dimension == 1 else max(circles(first)[1], default=0.0)
-    # The circle fitted to a short arc is far larger than the points.
-    reach = reach if first.space.period or reach < 6 * first.spread else 0.0
     views = [view_of(answers, plane, site, reach) for plane in planes_of(first)]
     smooth = None if grouped else stand_in(first)
     for panel, view in zip(figure.subplots(1, len(views), squeeze=False)[0], views, strict=True):

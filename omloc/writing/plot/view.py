@@ -1,7 +1,7 @@
 """The rectangle that a panel shows, and the way between it and the problem's space."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -31,11 +31,15 @@ class View:
     @property
     def stretch(self) -> float:
         """How much longer a unit of the second axis is than one of the first."""
-        return 1.0 if self.west is None else _stretch(self.lower, self.upper)
+        middle = 0.0 if self.west is None else (self.lower[1] + self.upper[1]) / 2
+        return 1 / max(float(np.cos(np.radians(middle))), 0.2)
 
     def project(self, points: Floats | Sequence[Position]) -> Floats:
         """(n, d) -> (n, len(axes))."""
-        return _projected(np.asarray(points, dtype=float).reshape(-1, len(self.anchor)), self.axes, self.west)
+        shown = np.asarray(points, dtype=float).reshape(-1, len(self.anchor))[:, list(self.axes)]
+        if self.west is not None:
+            shown[:, 0] = self.west + (shown[:, 0] - self.west) % 360
+        return shown
 
     def grid(self, size: int) -> tuple[list[Floats], Floats]:
         """The ticks along each axis, and the positions: (size, d), or (size, size, d) with rows going up."""
@@ -45,6 +49,18 @@ class View:
         for axis, values in zip(self.axes, mesh, strict=True):
             positions[..., axis] = values
         return ticks, positions
+
+    def padded(self, reach: float) -> "View":
+        scale = np.array([1.0, self.stretch])[: len(self.axes)]
+        centre, half = (self.lower + self.upper) / 2, (self.upper - self.lower) / 2 * scale
+        longest = max(float(half.max()), 1e-12 * float(np.abs(centre).max())) if half.any() else 1.0
+        half = np.maximum(half, longest * (1.0 if self.west is not None and reach else _FLATTEST))
+        half = (half + 2 * _MARGIN * longest) / scale
+        if self.west is None:
+            return replace(self, lower=centre - half, upper=centre + half)
+        half[0] = min(half[0], 180)
+        lower, upper = np.maximum(centre - half, [-np.inf, -90]), np.minimum(centre + half, [np.inf, 90])
+        return replace(self, lower=lower, upper=upper)
 
 
 def view_of(answers: Sequence[Answer], axes: tuple[int, ...], site: Position | None, reach: float) -> View:
@@ -58,25 +74,20 @@ def view_of(answers: Sequence[Answer], axes: tuple[int, ...], site: Position | N
         clouds.append(np.transpose(first.result.box))
     clouds = clouds or [np.zeros((1, first.result.dimension))]
     anchor = np.array(marks[0]) if marks else clouds[0].mean(axis=0)
-    west = _western_edge(clouds) if first.space.period else None
-    shown = [_projected(cloud, axes, west).T for cloud in clouds]
+    centre, region = anchor[list(axes)], first.problem.region
+    view = View(axes, centre, centre, anchor, _western_edge(clouds) if first.space.period else None)
+    shown = [view.project(cloud).T for cloud in clouds]
     lower = np.min([[column.min() for column in cloud] for cloud in shown], axis=0)
     upper = np.max([[column.max() for column in cloud] for cloud in shown], axis=0)
-    if west is None:
-        centre, region = anchor[list(axes)], first.problem.region
+    if view.west is None:
+        # The circle fitted to a short arc is far larger than the points.
+        reach = reach if reach < 6 * first.spread else 0.0
         lower, upper = np.minimum(lower, centre - reach), np.maximum(upper, centre + reach)
         near = _FARTHEST_BOUND * (upper - lower).max()
         low, high = region.lower[list(axes)], region.upper[list(axes)]
         lower = np.where(low > lower - near, np.minimum(lower, low), lower)
         upper = np.where(high < upper + near, np.maximum(upper, high), upper)
-    return View(axes, *_padded(lower, upper, west is not None, reach), anchor, west)
-
-
-def _projected(points: Floats, axes: tuple[int, ...], west: float | None) -> Floats:
-    shown = points[:, list(axes)]
-    if west is not None:
-        shown[:, 0] = west + (shown[:, 0] - west) % 360
-    return shown
+    return replace(view, lower=lower, upper=upper).padded(reach)
 
 
 def _western_edge(clouds: list[Floats]) -> float:
@@ -90,19 +101,3 @@ def _western_edge(clouds: list[Floats]) -> float:
         return float(degrees[0] - (gaps[-1] - 1) / 2) if gaps[-1] >= 30 else -180.0
     widest = int(gaps.argmax())
     return float(degrees[widest] + (gaps[widest] + 1) / 2)
-
-
-def _stretch(lower: Floats, upper: Floats) -> float:
-    return 1 / max(float(np.cos(np.radians((lower[1] + upper[1]) / 2))), 0.2)
-
-
-def _padded(lower: Floats, upper: Floats, geographic: bool, reach: float) -> tuple[Floats, Floats]:
-    scale = np.array([1.0, _stretch(lower, upper)]) if geographic else np.ones(len(lower))
-    centre, half = (lower + upper) / 2, (upper - lower) / 2 * scale
-    longest = max(float(half.max()), 1e-12 * float(np.abs(centre).max())) if half.any() else 1.0
-    half = np.maximum(half, longest * (1.0 if geographic and reach else _FLATTEST))
-    half = (half + 2 * _MARGIN * longest) / scale
-    if geographic:
-        half[0] = min(half[0], 180)
-        return np.maximum(centre - half, [-np.inf, -90]), np.minimum(centre + half, [np.inf, 90])
-    return centre - half, centre + half
