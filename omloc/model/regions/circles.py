@@ -93,8 +93,6 @@ class Circle(Fence):
         return [line]
 
     def narrowed(self, lower: Floats, upper: Floats) -> tuple[Floats, Floats]:
-        if not self.keeps_in:
-            return lower, upper
         (lon, lat), up = self.centre, np.degrees(self.angle) * (1 + 1e-9) + 1e-12
         west, east = lower[0], upper[0]
         if abs(lat) + up < 89:

@@ -53,9 +53,9 @@ class Fence(ABC):
     def outline(self) -> list[Floats]:
         """The border as lines (m, 2), for pictures. On the globe each place on it comes once, in any turn."""
 
+    @abstractmethod
     def narrowed(self, lower: Floats, upper: Floats) -> tuple[Floats, Floats]:
-        """A box that holds the allowed part of this one. If there is none, it may be reversed."""
-        return lower, upper
+        """If it `keeps_in`: a box around the allowed part of this one. If there is none, maybe reversed."""
 
     def footholds(self, x: Floats) -> Floats:
         """(m, d): positions around x for the audit to try, where the allowed set is too thin to hit."""

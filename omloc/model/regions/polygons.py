@@ -159,8 +159,6 @@ class Polygons(Fence):
         return [shapely.get_coordinates(line) for line in lines if not line.is_empty]
 
     def narrowed(self, lower: Floats, upper: Floats) -> tuple[Floats, Floats]:
-        if not self.keeps_in:
-            return lower, upper
         boxes = shapely.bounds(self.parts).reshape(-1, 2, 2)
         if period := self.space.period:
             turns = np.arange(np.floor(lower[0] / period) - 1, np.ceil(upper[0] / period) + 2)

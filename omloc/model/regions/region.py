@@ -202,7 +202,8 @@ class Region:
         """In the box that the fences leave, or None if they leave nothing."""
         lower, upper = self.lower, self.upper
         for fence in self.fences:
-            lower, upper = fence.narrowed(lower, upper)
+            if fence.keeps_in:
+                lower, upper = fence.narrowed(lower, upper)
             if (lower > upper).any():
                 return None
         return self.within(lower, upper)
