@@ -1,15 +1,19 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+DEV := -e '.[dev,plot,dask,gis]'
+# Or else each process would compile the modules for itself.
+unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo compiled test sweep lint bench clean
+.PHONY: demo tools compiled test sweep lint bench clean
 
 demo: $(VENV)/.base
 	$(BIN)/omloc solve instances/instance.csv --problem kcentrum --k 0.5n
 
-# Once, or else each test process would compile the modules and the kernels for itself.
-compiled: $(VENV)/.dev
-	$(BIN)/python -m compileall -q omloc
+tools: $(VENV)/.dev
+
+# Once, or else each test process would compile the kernels for itself.
+compiled: tools
 	$(BIN)/omloc solve instances/instance.csv --solver arrow >/dev/null & arrow=$$!; \
 	$(BIN)/omloc solve instances/instance.csv --facilities 2 >/dev/null && wait $$arrow
 
@@ -19,14 +23,13 @@ test: compiled
 sweep: compiled
 	$(BIN)/python -m tests.sweep $(ARGS)
 
-lint: $(VENV)/.dev
+lint: tools
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
 bench: $(VENV)/.bench
-	$(BIN)/python -m compileall -q omloc
 	$(BIN)/python -m benchmarks $(ARGS)
 
 clean:
@@ -39,10 +42,9 @@ $(VENV)/.base: pyproject.toml | $(BIN)/python
 	$(BIN)/pip install -q -e .
 	touch $@
 
-# pip would compile on one core, and the libraries' own tests too.
+# uv installs in a third of the time, but knows nothing of an index that is set up for pip alone.
 $(VENV)/.dev: pyproject.toml | $(BIN)/python
-	$(BIN)/pip install -q --no-compile -e '.[dev,plot,dask,gis]'
-	-$(BIN)/python -m compileall -qq -j0 -x '/(tests|pip|mypyc|cuda)/' $(VENV)/lib
+	$(BIN)/pip install -q uv && $(BIN)/uv pip install -q --python $(BIN)/python $(DEV) || $(BIN)/pip install -q $(DEV)
 	touch $@
 
 $(VENV)/.bench: pyproject.toml | $(BIN)/python
