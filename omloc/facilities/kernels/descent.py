@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from omloc.facilities.kernels.metric import CAP, GREAT_CIRCLE, SMOOTH, WEIGHT, Rule, cost, length, rate, slope
+from omloc.facilities.kernels import metric
+from omloc.facilities.kernels.metric import CAP, SMOOTH, WEIGHT, Rule, cost, length, rate, slope
 from omloc.model.arrays import Floats, Ints
 from omloc.runtime.compiled import cached_kernel, routine
 
@@ -116,18 +117,12 @@ def _ordered_at(
 def _value_at(
     rule: Rule, rows: Floats, lambdas: Floats, x: Floats, gradient: Floats, space: Workspace
 ) -> tuple[float, float]:
-    for j in range(0, len(x) if rule[0] == GREAT_CIRCLE else 0, 3):
-        size = math.sqrt(x[j] * x[j] + x[j + 1] * x[j + 1] + x[j + 2] * x[j + 2])
-        for k in range(j, j + 3):
-            x[k] /= size
+    metric.onto_surface(rule[0], x)
     if len(lambdas):
         found = _ordered_at(rule, rows, lambdas, x, gradient, space)
     else:
         found = _sum_at(rule, rows, x, gradient)
-    for j in range(0, len(x) if rule[0] == GREAT_CIRCLE else 0, 3):
-        upward = x[j] * gradient[j] + x[j + 1] * gradient[j + 1] + x[j + 2] * gradient[j + 2]
-        for k in range(j, j + 3):
-            gradient[k] -= upward * x[k]
+    metric.along_surface(rule[0], x, gradient)
     return found
 
 

@@ -3,14 +3,11 @@
 import math
 from typing import NamedTuple
 
+from omloc.facilities.kernels import metric
 from omloc.facilities.kernels.descent import Workspace, descend
-from omloc.facilities.kernels.metric import CAP, GREAT_CIRCLE, SMOOTH, WEIGHT, Rule, cost, length, rate, slope
+from omloc.facilities.kernels.metric import CAP, SMOOTH, WEIGHT, Rule, cost, length, rate, slope
 from omloc.model.arrays import Floats, Ints
 from omloc.runtime.compiled import cached_kernel, routine
-
-_FAR_SIDE = 3.0
-"""Radians beyond which an angle's tangent is of no use, and the angle itself has lost digits."""
-_LOST_DIGITS = 1e-7
 
 
 class Market(NamedTuple):
@@ -32,7 +29,7 @@ def _gather(rule: Rule, market: Market, x: Floats, radius: float) -> int:
     """Copies the points that may gain from a site within `radius` of x, and gives their number."""
     table, blocks, starts, rows, numbers = market
     count = 0
-    radius += _LOST_DIGITS if rule[0] == GREAT_CIRCLE else 0.0
+    radius += metric.lost_digits(rule[0])
     for b in range(len(blocks)):
         d = length(rule[0], x[0] - blocks[b, 0], x[1] - blocks[b, 1], x[2] - blocks[b, 2])
         for i in range(starts[b], starts[b + 1] if d - radius < blocks[b, 3] else 0):
@@ -55,8 +52,7 @@ def _corner_gains(rule: Rule, rows: Floats, box: Floats, side: int, corners: Flo
     ox = oy = oz = 0.0
     if side >= 0:
         ox, oy, oz = box[3] * (2 * (side & 1) - 1), box[4] * ((side & 2) - 1), box[5] * ((side & 4) // 2 - 1)
-    level = math.sqrt(box[0] * box[0] + box[1] * box[1])
-    east_x, east_y = (-box[1] / level, box[0] / level) if level > 0.0 else (0.0, 1.0)
+    plane = metric.tangent_plane(box)
     for k in range(len(corners)):
         corners[k] = 0.0
     for i in range(len(rows)):
@@ -65,20 +61,16 @@ def _corner_gains(rule: Rule, rows: Floats, box: Floats, side: int, corners: Flo
         paid = cost(rule, weight, d)
         gain += price - paid if paid < price else 0.0
         sx = sy = sz = 0.0
-        if p == GREAT_CIRCLE and d + radius > _FAR_SIDE:
-            d -= radius + _LOST_DIGITS
+        if metric.is_far_side(p, d + radius):
+            d -= radius + metric.lost_digits(p)
             paid = cost(rule, weight, d if d > 0.0 else 0.0)
         elif side < 0 and d < 0.7 * radius:
             paid = 0.0
         elif paid > 0.0:
             pull = rate(rule, weight, d)
             sx, sy, sz = slope(p, dx, dy, dz, d)
-            if p == GREAT_CIRCLE:
-                sx, sy, sz = sx * east_x + sy * east_y, box[2] * (sy * east_x - sx * east_y) + sz * level, 0.0
-                if (
-                    d + radius > 0.5 * math.pi
-                ):  # Beyond a quarter turn the angle bends down, by its cotangent.
-                    paid += 0.5 * pull * radius * radius / math.tan(d + radius)
+            sx, sy, sz = metric.along_box(p, sx, sy, sz, plane)
+            paid += metric.bending(p, pull, d, radius)
             paid -= pull * (sx * ox + sy * oy + sz * oz)
             sx, sy, sz = pull * sx * box[3], pull * sy * box[4], pull * sz * box[5]
         for k in range(0, len(corners), 4):

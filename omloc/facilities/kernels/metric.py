@@ -10,8 +10,12 @@ GREAT_CIRCLE = 0.0
 SMOOTH = 2.0, GREAT_CIRCLE
 """The p whose length has no kink but at zero."""
 WEIGHT, CAP = 3, 4
+_FAR_SIDE = 3.0
+"""Radians beyond which an angle's tangent is of no use, and the angle itself has lost digits."""
+_LOST_DIGITS = 1e-7
 
 Rule = tuple[float, float, float]
+Plane = tuple[float, float, float, float]
 
 
 @routine
@@ -79,6 +83,60 @@ def position(p: float, x: Floats, west: float) -> tuple[float, float, float]:
         return x[0], x[1], x[2]
     east = (math.degrees(math.atan2(x[1], x[0])) - west) % 360.0 + west
     return east, math.degrees(math.atan2(x[2], math.sqrt(x[0] * x[0] + x[1] * x[1]))), 0.0
+
+
+@routine
+def onto_surface(p: float, x: Floats) -> None:
+    """Brings the sites x (3m,) back to the space that a step has left."""
+    for j in range(0, len(x) if p == GREAT_CIRCLE else 0, 3):
+        size = math.sqrt(x[j] * x[j] + x[j + 1] * x[j + 1] + x[j + 2] * x[j + 2])
+        for k in range(j, j + 3):
+            x[k] /= size
+
+
+@routine
+def along_surface(p: float, x: Floats, gradient: Floats) -> None:
+    """Takes from the gradient at the sites x (3m,) the part that leads out of the space."""
+    for j in range(0, len(x) if p == GREAT_CIRCLE else 0, 3):
+        upward = x[j] * gradient[j] + x[j + 1] * gradient[j + 1] + x[j + 2] * gradient[j + 2]
+        for k in range(j, j + 3):
+            gradient[k] -= upward * x[k]
+
+
+@routine
+def tangent_plane(x: Floats) -> Plane:
+    """At a unit vector: the x and y of east, and the sine and cosine of the latitude."""
+    level = math.sqrt(x[0] * x[0] + x[1] * x[1])
+    east_x, east_y = (-x[1] / level, x[0] / level) if level > 0.0 else (0.0, 1.0)
+    return east_x, east_y, x[2], level
+
+
+@routine
+def along_box(p: float, x: float, y: float, z: float, plane: Plane) -> tuple[float, float, float]:
+    """A slope along the sides of a box, which on the globe run east and north in `plane`."""
+    if p != GREAT_CIRCLE:
+        return x, y, z
+    east_x, east_y, height, level = plane
+    return x * east_x + y * east_y, height * (y * east_x - x * east_y) + z * level, 0.0
+
+
+@routine
+def bending(p: float, pull: float, d: float, radius: float) -> float:
+    """What lowers a tangent of slope `pull` at the length d, so that it stays below within `radius`."""
+    if p == GREAT_CIRCLE and d + radius > 0.5 * math.pi:
+        # Beyond a quarter turn the angle bends down, by its cotangent.
+        return 0.5 * pull * radius * radius / math.tan(d + radius)
+    return 0.0
+
+
+@routine
+def is_far_side(p: float, d: float) -> bool:
+    return p == GREAT_CIRCLE and d > _FAR_SIDE
+
+
+@routine
+def lost_digits(p: float) -> float:
+    return _LOST_DIGITS if p == GREAT_CIRCLE else 0.0
 
 
 @routine
