@@ -36,12 +36,7 @@ def hand_over(write_result: Callable[[], None], write_files: Callable[[], None])
 
 def _write_result(request: Request, answers: Sequence[Answer], evaluation: Evaluation | None) -> None:
     destination, column, first = request.destination, request.inputs.group_column, answers[0]
-    if (
-        destination.format == "geojson"
-        and not first.space.axes
-        and first.demand
-        and first.demand.latitude_axis is None
-    ):
+    if destination.format == "geojson" and first.demand and first.latitude_axis is None:
         tell("note", "the GeoJSON holds the file's planar coordinates, not longitude and latitude")
     if destination.format == "json":
         data = evaluation.to_dict() if evaluation else records.results_json(answers, column)

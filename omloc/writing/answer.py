@@ -39,6 +39,11 @@ class Answer:
         return space_kind(self.result.metric, self.settings.units)()
 
     @property
+    def latitude_axis(self) -> int | None:
+        """As the space has it, else as the file does."""
+        return self.space.latitude_axis or (self.demand.latitude_axis if self.demand else None)
+
+    @property
     def weighted(self) -> bool:
         return self.demand is not None and self.demand.weights is not None
 

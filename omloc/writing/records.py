@@ -118,7 +118,7 @@ def feature(answer: Answer, place: Position | None, properties: Record) -> Recor
     geometry = None
     if place is not None:
         coordinates = answer.space.standard(np.array(place)).tolist()
-        if not answer.space.axes and answer.demand and answer.demand.latitude_axis == 0:
+        if answer.latitude_axis == 0:
             coordinates[:2] = coordinates[1::-1]  # With metric planar, latitude may stand first.
         geometry = {"type": "Point", "coordinates": coordinates}
     return {"type": "Feature", "geometry": geometry, "properties": properties}
