@@ -11,7 +11,7 @@ from omloc.writing import plot
 from omloc.writing.answer import Answer
 from omloc.writing.plot.contours import stand_in
 from omloc.writing.plot.emphasis import circles, deciding_points, point_kinds
-from omloc.writing.plot.view import View, view_of
+from omloc.writing.plot.view import MapView, view_of
 
 pytest.importorskip("matplotlib")
 
@@ -71,7 +71,7 @@ def test_a_map_has_land_and_water_where_they_are(lon, lat, is_land):
 
     centre, canvas = np.array([lon, lat]), FigureCanvasAgg(Figure(figsize=(2, 2), dpi=100))
     panel = canvas.figure.add_axes((0, 0, 1, 1), xlim=(lon - 4, lon + 4), ylim=(lat - 4, lat + 4))
-    draw_world(panel, View((0, 1), centre - 4, centre + 4, centre, lon - 180))
+    draw_world(panel, MapView((0, 1), centre - 4, centre + 4, centre, lon - 180))
     canvas.draw()
     red, _, blue, _ = np.asarray(canvas.buffer_rgba())[100, 100]
     assert (red > blue) == is_land

@@ -1,5 +1,6 @@
 """What makes a panel a map: land and water, borders, the outlines of fences, and a scale."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -20,6 +21,19 @@ _NARROWEST = 0.25
 """In degrees. In a smaller view, a coast that is a kilometre off would mislead."""
 _STEPS_ACROSS = 3000
 _ABOVE_TINTS = 0.6
+
+
+def draw_map(panel: Axes, view: View, space: Space) -> None:
+    panel.xaxis.set_major_formatter(lambda x, _: _degrees(math.remainder(x, 360), "W", "E"))
+    panel.yaxis.set_major_formatter(lambda y, _: _degrees(y, "S", "N"))
+    panel.locator_params(axis="x", nbins=7, steps=[1, 2, 3, 5, 6, 10])
+    draw_world(panel, view)
+    draw_scale(panel, view, space)
+
+
+def _degrees(angle: float, negative: str, positive: str) -> str:
+    size = round(abs(angle), 8)
+    return f"{size:.10g}°{'' if size in (0, 180) else negative if angle < 0 else positive}"
 
 
 def draw_world(panel: Axes, view: View) -> None:
@@ -62,11 +76,7 @@ def _lines(panel: Axes, lines: Sequence[Floats], colour: str, width: float, heig
 
 def draw_fences(panel: Axes, fences: Sequence[Fence], view: View) -> None:
     lines = [line[:, list(view.axes)] for fence in fences for line in fence.outline()]
-    if view.west is not None:
-        lines = [
-            line + [turn, 0] for line in lines for turn in world.turns_into(line, view.lower, view.upper)
-        ]
-    _lines(panel, [_within(line, view) for line in lines], _FENCE, 0.8, 1.2)
+    _lines(panel, [_within(copy, view) for line in lines for copy in view.copies(line)], _FENCE, 0.8, 1.2)
 
 
 def draw_scale(panel: Axes, view: View, space: Space) -> None:

@@ -207,8 +207,7 @@ def _deciders(panel: Axes, answer: Answer, shown: Floats, view: View) -> None:
     if len(ends):
         style: dict = {"facecolors": "none", "edgecolors": ORANGE, "linewidths": 1.6, "zorder": 4}
         panel.scatter(ends[:, 0], ends[:, 1], s=150, label="points that decide", **style)
-    # A straight line on the map is not the way that a great-circle distance is measured.
-    for end in ends if view.west is None else ():
+    for end in ends if view.straight else ():
         panel.plot(*np.transpose([view.project(view.anchor)[0], end]), color=ORANGE, linewidth=0.7, zorder=2)
     for i in _named(answer):
         draw_name(panel, answer.name(i), shown[i], bold=False)
