@@ -56,7 +56,7 @@ def _polygons(
 ) -> tuple[tuple[Constraint, ...], tuple[Fence, ...]]:
     if not within and not avoid:
         return (), ()
-    from omloc.model.regions.hull import hull_limits
+    from omloc.model.regions import globe_hull, hull
     from omloc.model.regions.polygons import Polygons
 
     areas = [entry for entry in within if entry != HULL]
@@ -65,6 +65,9 @@ def _polygons(
         raise InputError(
             f"polygons need two coordinates, and there are {points.shape[1]}; choose two with coords"
         )
+    if HULL in within and not len(points):
+        raise InputError("within hull needs demand points")
+    hull_limits = hull.hull_limits if space.affine else globe_hull.hull_limits
     sides, fences = hull_limits(points, space) if HULL in within else ((), ())
     fences += tuple(Polygons.within(area, space) for area in areas)
     return sides, fences + ((Polygons.avoiding(avoid, space),) if avoid else ())

@@ -47,9 +47,7 @@ class Polygons(Fence):
     @classmethod
     def avoiding(cls, areas: Sequence[Area], space: Space) -> "Polygons":
         given = np.concatenate([area.parts for area in areas])
-        parts = _repeated(
-            np.concatenate([given, _beyond_poles(given)]) if space.period else given, space.period
-        )
+        parts = _repeated(np.concatenate([given, _beyond_poles(given, space.poles)]), space.period)
         return cls(
             " and ".join(dict.fromkeys(area.name for area in areas)), False, space, given, *_merged(parts)
         )
@@ -225,11 +223,11 @@ def _repeated(parts: Any, period: float | None) -> Any:
     return np.concatenate([parts, *copies]) if copies else parts
 
 
-def _beyond_poles(parts: Any) -> Any:
+def _beyond_poles(parts: Any, poles: tuple[float, ...]) -> Any:
     """An edge along a pole is no border, so a strip goes on from it."""
     points, ring = shapely.get_coordinates(shapely.get_rings(parts), return_index=True)
     (x, y), (next_x, next_y) = points[:-1].T, points[1:].T
-    polar = (np.abs(y) == 90) & (y == next_y) & (x != next_x) & (ring[:-1] == ring[1:])
+    polar = np.isin(y, poles) & (y == next_y) & (x != next_x) & (ring[:-1] == ring[1:])
     return shapely.box(x[polar], y[polar], next_x[polar], 1.01 * y[polar])
 
 

@@ -62,6 +62,7 @@ class Globe(Space):
     metric = "greatcircle"
     affine = False
     period = 360.0
+    poles = -90.0, 90.0
     stride = 100.0
     resolution = 1.0  # Angles round relative to the whole globe, however close together the points are.
     whole = np.array([-180.0, -90.0]), np.array([180.0, 90.0])

@@ -23,6 +23,8 @@ class Space:
     """The distance that is 1 among embedded points: on the globe, its radius."""
     period: ClassVar[float | None] = None
     """Of the first coordinate."""
+    poles: ClassVar[tuple[float, ...]] = ()
+    """The second coordinates at which the first makes no difference."""
     stride: ClassVar[float] = 1.0
     """About the distance that one unit of a coordinate spans."""
     resolution: ClassVar[float | None] = None
