@@ -75,7 +75,7 @@ def prepare(demand: Demand | None, settings: Settings, budget: Budget) -> Prepar
             "the objective overflows at the scale of these coordinates; change their unit"
         ) from None
     default_box = None
-    if problem.n and (not problem.objective.grows if problem.space.affine else problem.objective.repels):
+    if problem.n and not problem.objective.grows:
         # Points of weight zero are gone from the inner problem, but still span the default region.
         default_box = frame.inward(problem.default_box[0]), frame.inward(problem.default_box[1])
     extent = enclose(inner, default_box, budget)

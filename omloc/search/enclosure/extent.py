@@ -32,11 +32,15 @@ class Extent:
 
 
 def enclose(problem: Problem, default_box: tuple[Floats, Floats] | None, budget: Budget) -> Extent:
-    """`default_box` closes the open sides where the objective does not grow with every distance."""
+    """`default_box` closes the open sides where the objective does not grow with every distance.
+
+    A space that is bounded itself needs it only for an objective that repels.
+    """
     region = problem.region
     kind = RegionKind.EVERYWHERE if region.is_everywhere else RegionKind.GIVEN
     if (whole := problem.space.whole) is not None and not region.has_finite_box:
-        if default_box is not None and not any(fence.keeps_in for fence in region.fences):
+        kept_in = any(fence.keeps_in for fence in region.fences)
+        if default_box is not None and problem.objective.repels and not kept_in:
             whole, kind = default_box, RegionKind.BOUNDING_BOX
         region = region.within(*whole)
     start = None
