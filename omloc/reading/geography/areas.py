@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 import shapely
 
-from omloc.model.catalogue import SPACES
 from omloc.model.demand import Demand
 from omloc.model.errors import InputError, naming
 from omloc.model.regions.area import HULL, Area, polygons_in
@@ -14,6 +13,7 @@ from omloc.model.regions.from_options import sources
 from omloc.model.settings import Settings
 from omloc.reading.geography import systems
 from omloc.reading.geography.polygon_files import Drawing, read_drawing
+from omloc.reading.read_options import ReadOptions
 from omloc.reading.tables.table import Origin
 
 
@@ -57,7 +57,8 @@ def _area(given: Any, option: str, demand: Demand | None, settings: Settings, re
         return Area(
             drawing.name + " (repaired)" * any("repaired" in note for note in drawing.notes), drawing.parts
         )
-    on_globe = demand.geographic if settings.metric is None else not SPACES[settings.metric].affine
+    stated = ReadOptions(metric=settings.metric).in_degrees
+    on_globe = demand.geographic if stated is None else stated
     in_degrees = on_globe or (demand.latitude_axis is not None and np.abs(demand.points).max() <= 360)
     with naming(drawing.name):
         parts = _in_system(drawing, demand.system or (systems.DEGREES if in_degrees else None), origin)
