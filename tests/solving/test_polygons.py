@@ -205,6 +205,14 @@ def test_the_hull_on_the_globe_follows_great_circles():
         omloc.solve([[0, -10], [120, -10], [-120, -10], [0, 90]], within="hull", **GLOBE)
 
 
+@pytest.mark.parametrize(
+    "points", [[[10, 20], [10, 20.00001], [10, 20.00003]], [[10, 20]], [[10, 20]] * 3, [[0, 0], [5, 5]]]
+)
+def test_a_hull_without_area_is_refused_on_the_globe(points):
+    with pytest.raises(omloc.InputError, match="one great circle"):
+        omloc.solve(points, within="hull", **GLOBE)
+
+
 def test_a_function_without_points():
     result = omloc.solve(function="x1^2 + x2^2", within=shapely.Polygon([(1, -1), (5, 0), (1, 1), (2, 0)]))
     assert result.status == "optimal" and result.objective == pytest.approx(2)

@@ -19,7 +19,7 @@ from omloc.model.settings import Settings
 from omloc.model.spaces.space import Space
 
 MOST_CONSTRAINTS = 1000
-_SIDES = {"ball": "within", "forbidden": "at least"}
+_SIDES = {"ball": "within {} of {}", "forbidden": "at least {} from {}"}
 
 
 def build_region(settings: Settings, dimension: int, space: Space, points: Floats | None = None) -> Region:
@@ -139,7 +139,7 @@ def _circle(shape: Any, kind: str, space: Space) -> Circle:
     lon, lat = map(float, centre)
     if abs(lat) > 90 or abs(lon) > 360:
         raise InputError(f"center of {kind} is longitude, latitude, and ({_listed(centre)}) is no such place")
-    words = f"{_SIDES[kind]} {float(radius):g}{space.unit} from lat {lat:g}, lon {lon:g}"
+    words = _SIDES[kind].format(f"{float(radius):g}{space.unit}", f"lat {lat:g}, lon {lon:g}")
     return Circle(np.array([lon, lat]), float(radius) / space.scale, kind == "ball", words)
 
 
@@ -147,7 +147,7 @@ def _ball(shape: Any, dimension: int, kind: str) -> Constraint:
     centre, radius = _centre_and_radius(shape, dimension, kind)
     squares = ((Expression.of(j) - Expression(c)) ** 2 for j, c in enumerate(centre))
     inside = Expression(radius**2) - Expression.total(squares)
-    text = f"{_SIDES[kind]} {float(radius):g} from ({_listed(centre)})"
+    text = _SIDES[kind].format(f"{float(radius):g}", f"({_listed(centre)})")
     return Constraint(inside if kind == "ball" else -inside, False, text)
 
 

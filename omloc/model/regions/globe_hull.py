@@ -18,19 +18,21 @@ _STEP = np.radians(0.02)
 
 
 def hull_limits(points: Floats, space: Space) -> tuple[tuple[Constraint, ...], tuple[Polygons, ...]]:
-    return (), (Polygons.within(Area(NAME, _parts(points)), space),)
+    if not len(parts := _parts(points)):
+        raise InputError(
+            "the points lie on one great circle, so their hull has no area; leave out within hull"
+        )
+    return (), (Polygons.within(Area(NAME, parts), space),)
 
 
 def _parts(points: Floats) -> np.ndarray:
-    """Seen from the globe's centre, great circles are straight."""
+    """The hull's polygons, if any. Seen from the globe's centre, great circles are straight."""
     vectors = unit_vectors(points)
     middle = _hemisphere(vectors)
     flat = vectors @ np.linalg.svd(middle[None])[2][1:].T / (vectors @ middle)[:, None]
     hull = shapely.convex_hull(shapely.linestrings(np.vstack([flat, flat[:1]])))
     if hull.area <= 1e-12 * hull.length**2:
-        raise InputError(
-            "the points lie on one great circle, so their hull has no area; leave out within hull"
-        )
+        return polygons_in([])
     keys = np.ascontiguousarray(flat).view(complex)[:, 0]
     order = np.argsort(keys)
     corners = order[np.searchsorted(keys[order], shapely.get_coordinates(hull).view(complex)[:, 0])]
