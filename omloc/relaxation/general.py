@@ -24,10 +24,8 @@ _MOST_WHOLE = 8
 """Coordinates of a ranked function or a constraint that stay together: in pieces it binds means only."""
 
 
-def sparsity(problem: Problem) -> Sparsity | None:
-    """None where one clique of all coordinates is small, or is needed, as it is by every distance."""
-    if not isinstance(objective := problem.objective, OrderedFunctions):
-        return None
+def sparsity(problem: Problem, objective: OrderedFunctions) -> Sparsity | None:
+    """None where one clique of all coordinates is small, or is needed."""
     d, lambdas = problem.dimension, _constant_lambda(objective)
     summed = lambdas is not None and len(lambdas.values) == 1
     if d <= (_MOST_DENSE if _takes_compact(lambdas) else _MOST_WHOLE) or _points_used(d, objective):

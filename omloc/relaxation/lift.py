@@ -29,6 +29,7 @@ _LIFTS: dict[type, Callable[[Site, Any], None]] = {
     TermSum: location.lift_term_sum,
     OrderedFunctions: general.lift_functions,
 }
+_SPARSITIES: dict[type, Callable[[Problem, Any], Sparsity | None]] = {OrderedFunctions: general.sparsity}
 _MOST_PRINTED_POWER = 16
 _MOST_STEP_PAIRS = 3_000_000
 _MOST_PRODUCTS = 500_000
@@ -39,7 +40,7 @@ _MOST_DIMENSIONS = 200
 def lift(problem: Problem, formulation: str, order: int, presolved: bool, cutoff: float) -> Lifted:
     """`cutoff` is the objective at some feasible point, or inf."""
     printed = formulation == "paper"
-    sparsity = None if printed else general.sparsity(problem)
+    sparsity = None if printed else _sparsity(problem)
     _refuse_hopeless(problem, printed, presolved, sparsity)
     program = Lifted(order, printed, problem.is_convex and not printed, sparsity)
     try:
@@ -52,6 +53,11 @@ def lift(problem: Problem, formulation: str, order: int, presolved: bool, cutoff
     if printed:
         site.add_printed_balls()
     return site.program
+
+
+def _sparsity(problem: Problem) -> Sparsity | None:
+    finder = _SPARSITIES.get(type(problem.objective))
+    return finder(problem, problem.objective) if finder else None
 
 
 def least_block(problem: Problem) -> int:
