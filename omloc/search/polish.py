@@ -64,6 +64,8 @@ def _cut_in_rounds(best: Incumbent, radius: float, precision: float, goal: float
     for _ in range(_MOST_ROUNDS):
         if (origin := best.point) is None or best.value <= goal or budget.spent:
             break
+        if _is_balanced(problem, origin):
+            break
         before = best.value
         _cut_around(best, radius, precision, goal, pinned, budget)
         assert best.point is not None
@@ -73,6 +75,24 @@ def _cut_in_rounds(best: Incumbent, radius: float, precision: float, goal: float
         if not touched.any() and (moved < radius / 2 or problem.gap(before, best.value) < 1e-11):
             break
         pinned = pinned | touched
+
+
+@np.errstate(all="ignore")
+def _is_balanced(problem: Problem, x: Floats) -> bool:
+    """Whether the constraints that x is on cancel the slope, to rounding. Cuts would then follow noise."""
+    region = problem.region
+    if not region.constraints:
+        return False
+    reading = region.read(x)
+    held = region.equalities | (
+        reading.values <= ROUNDING * problem.span * np.abs(reading.slopes).max(axis=1)
+    )
+    normals, slope = reading.slopes[held].T, problem.value_and_slope(x)[1]
+    if not (held.any() and np.isfinite(normals).all() and np.isfinite(slope).all()):
+        return False
+    forces = np.linalg.lstsq(normals, slope)[0]
+    pushing = (forces >= 0) | region.equalities[held]
+    return bool(pushing.all() and np.abs(slope - normals @ forces).max() <= ROUNDING * np.abs(slope).max())
 
 
 def polish_all(

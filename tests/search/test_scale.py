@@ -127,3 +127,17 @@ def test_in_many_dimensions_the_polish_descends_to_a_curved_border_in_few_passes
     problem = build_problem(Demand(inside[None]), Settings(forbidden=ball, bounds=[(-2, 2)] * 8))[0]
     found = polish(problem, np.full(8, 0.4), 0.5, Budget())
     assert found.point == pytest.approx(inside / np.linalg.norm(inside), abs=1e-7) and len(passes) < 200
+
+
+def test_the_polish_leaves_a_border_of_tied_optima_at_once(monkeypatch):
+    passes, measure = [], Problem.value_and_slope
+    monkeypatch.setattr(Problem, "value_and_slope", lambda *given: passes.append(1) or measure(*given))
+    result = omloc.solve([[0, 0, 0]], forbidden={"center": [0, 0, 0], "radius": 1}, method="sdp")
+    assert result.status == "optimal" and result.objective == pytest.approx(1, abs=1e-12)
+    assert len(passes) < 200
+
+
+def test_the_polish_leaves_a_border_when_the_slope_leads_away_from_it():
+    settings = Settings(forbidden={"center": [0, 0], "radius": 1}, bounds=[(-2, 2)] * 2)
+    problem = build_problem(Demand(np.array([[1.25, 0]])), settings)[0]
+    assert polish(problem, np.array([1.0, 0]), 0.5, Budget()).point == pytest.approx([1.25, 0])
