@@ -166,6 +166,14 @@ def test_plots_keep_names_as_text_and_give_their_scale(omloc):
     assert all(words in picture for words in ("$b_1$", "1 division", "sphericity", ">deviation<"))
 
 
+def test_only_a_short_arc_is_also_drawn_unrolled(omloc):
+    pytest.importorskip("matplotlib")
+    for degrees, unrolled in ((DEGREES, False), (DEGREES / 10, True)):
+        Path("trace.csv").write_text(text("angle,radius", degrees, 12.5 + LOBES))
+        omloc("fit trace.csv --plot trace.svg")
+        assert ("angle about the centre" in Path("trace.svg").read_text()) == unrolled
+
+
 def test_a_batch_mixes_fits_and_solves_and_reports_both(omloc):
     Path("trace.csv").write_text(text("angle,radius", DEGREES, 12.5 + LOBES))
     grids = "- {points: [bore.csv, trace.csv], criterion: [zone, MCC]}\n- {points: bore.csv, problem: center}"

@@ -61,6 +61,13 @@ def test_the_nearest_feasible_point_far_outside_the_bounding_box(constraint, loc
     assert result.location == pytest.approx(location, abs=1e-3)
 
 
+def test_a_fraction_multiplied_out_far_from_the_origin_keeps_its_digits():
+    square = "x1^2 - 2e6*x1 + 1e12"
+    result = omloc.solve(function=f"{square} + 1/({square} + 0.25)", bounds=[(1e6 - 2, 1e6 + 2)])
+    assert result.status == "optimal"
+    assert result.lower_bound <= 1.75 == pytest.approx(result.objective, abs=1e-8)
+
+
 def test_a_constraint_written_far_from_the_origin_keeps_its_digits():
     result = omloc.solve([[1e7, 1e7]], constraint="(x1 - 1e7 - 0.5)^2 + (x2 - 1e7)^2 >= 4")
     assert result.status == "optimal"
