@@ -20,6 +20,7 @@ from benchmarks import (
 
 BENCHMARKS = {
     "startup": commands.startup,
+    "compiling": commands.compiling,
     "reading": commands.reading,
     "convex": direct.convex,
     "nonconvex": direct.nonconvex,

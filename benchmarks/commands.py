@@ -1,7 +1,9 @@
-"""Start-up, reading and batch throughput, through the installed command."""
+"""Start-up, compiling, reading and batch throughput, through the installed command."""
 
+import os
 import subprocess
 import sys
+from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -41,6 +43,18 @@ def startup() -> Table:
             statement = f"import {module}, click, rich"
             ours, theirs = _in_turns([_OMLOC, *arguments], [sys.executable, "-c", statement])
             table.add(label, ours, f"`{statement}`", theirs, ours / theirs, met=ours <= 1.5 * theirs)
+    return table
+
+
+def compiling() -> Table:
+    table = Table("Compiled code", ("flags", "first run s", "later runs s"))
+    with TemporaryDirectory() as folder:
+        path, empty_cache = Path(folder, "points.csv"), os.environ | {"NUMBA_CACHE_DIR": folder}
+        np.savetxt(path, random_points(100, 2, 1), delimiter=",")
+        for flags in ("--solver arrow", "--facilities 2"):
+            command = [_OMLOC, "solve", str(path), *flags.split()]
+            run = partial(subprocess.run, command, check=True, capture_output=True, env=empty_cache)
+            table.add(f"`{flags}`", timed(run, 1)[0], timed(run, patience=5)[0], met=None)
     return table
 
 

@@ -39,7 +39,7 @@ def _geomad(points: np.ndarray) -> tuple[float, np.ndarray]:
     import geomad
 
     pixel = np.ascontiguousarray(points.T, dtype=np.float32)[None, None]
-    seconds, median = timed(lambda: geomad.nangeomedian_pcm(pixel, num_threads=1, nocheck=True), 25)
+    seconds, median = timed(lambda: geomad.nangeomedian_pcm(pixel, num_threads=1, nocheck=True), 5)
     return seconds, median.ravel()
 
 
@@ -47,7 +47,7 @@ def _opencv(points: np.ndarray) -> tuple[float, np.ndarray]:
     import cv2
 
     single = points.astype(np.float32)
-    seconds, (centre, _) = timed(lambda: cv2.minEnclosingCircle(single), 25)
+    seconds, (centre, _) = timed(lambda: cv2.minEnclosingCircle(single), 5)
     return seconds, np.array(centre)
 
 
@@ -59,7 +59,10 @@ def single_precision() -> Table:
         ("center", 10**6, 2, "OpenCV", _opencv, np.max, 1.5),
     ):
         points = random_points(n, d, 1)
-        (seconds, result), (other, x) = _direct(points, name, 25), run(points)
+        seconds = other = np.inf
+        for _ in range(20):  # In turns, as above.
+            (ours, result), (theirs, x) = _direct(points, name, 5), run(points)
+            seconds, other = min(seconds, ours), min(other, theirs)
         difference = disagreement(result.objective, total(np.linalg.norm(points - x, axis=1)))
         met = result.status == "optimal" and seconds <= target * other and difference < 1e-3
         table.add(name, f"{n:,}", d, seconds, peer, other, seconds / other, f"{difference:.0e}", met=met)
