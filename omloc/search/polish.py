@@ -11,8 +11,8 @@ import numpy as np
 
 from omloc.model.arrays import EPS, ROUNDING, Bools, Floats
 from omloc.model.budget import Budget
+from omloc.model.expressions.tape import Reading
 from omloc.model.problem import Problem
-from omloc.model.regions.region import Region
 from omloc.search.ellipsoid import Ellipsoid
 from omloc.search.feasibility import project, tangent_basis
 from omloc.search.incumbent import Incumbent
@@ -54,7 +54,7 @@ def _settles_by_descent(best: Incumbent, budget: Budget) -> bool:
     if problem.dimension <= _FEW_DIMENSIONS or kinked or best.point is None:
         return False
     best.attempt(converged(problem, best.point, budget))
-    held = region.equalities | _touched(region, best.point, 1e-3 * problem.span)
+    held = region.equalities | _touched(region.read(best.point), 1e-9 * problem.span)
     slope = problem.value_and_slope(best.point)[1] @ tangent_basis(region, best.point, held)
     return bool(np.linalg.norm(slope) * problem.span <= _LEVEL * problem.gap_unit(best.value))
 
@@ -71,7 +71,7 @@ def _cut_in_rounds(best: Incumbent, radius: float, precision: float, goal: float
         assert best.point is not None
         moved = float(np.linalg.norm(best.point - origin))
         # Cuts along a curved border can shave off the optimum, so follow the border instead.
-        touched = ~pinned & _touched(problem.region, best.point, radius)
+        touched = ~pinned & _touched(problem.region.read(best.point), 1e-6 * radius)
         if not touched.any() and (moved < radius / 2 or problem.gap(before, best.value) < 1e-11):
             break
         pinned = pinned | touched
@@ -81,14 +81,12 @@ def _cut_in_rounds(best: Incumbent, radius: float, precision: float, goal: float
 def _is_balanced(problem: Problem, x: Floats) -> bool:
     """Whether the constraints that x is on cancel the slope, to rounding. Cuts would then follow noise."""
     region = problem.region
-    if not region.constraints:
-        return False
     reading = region.read(x)
-    held = region.equalities | (
-        reading.values <= ROUNDING * problem.span * np.abs(reading.slopes).max(axis=1)
-    )
+    held = region.equalities | _touched(reading, ROUNDING * problem.span)
+    if not held.any():
+        return False
     normals, slope = reading.slopes[held].T, problem.value_and_slope(x)[1]
-    if not (held.any() and np.isfinite(normals).all() and np.isfinite(slope).all()):
+    if not (np.isfinite(normals).all() and np.isfinite(slope).all()):
         return False
     forces = np.linalg.lstsq(normals, slope)[0]
     pushing = (forces >= 0) | region.equalities[held]
@@ -139,9 +137,8 @@ def _offer_unless_worse(best: Incumbent, point: Floats, value: float, record: fl
         best.point, best.value = point, value
 
 
-def _touched(region: Region, x: Floats, radius: float) -> Bools:
-    reading = region.read(x)
-    return reading.values < 1e-6 * radius * np.abs(reading.slopes).max(axis=1)
+def _touched(reading: Reading, distance: float) -> Bools:
+    return reading.values < distance * np.abs(reading.slopes).max(axis=1)
 
 
 @np.errstate(all="ignore")
