@@ -3,6 +3,7 @@
 import os
 import subprocess
 import sys
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -10,7 +11,7 @@ from tempfile import TemporaryDirectory
 import numpy as np
 
 from benchmarks import batch_throughput
-from benchmarks.harness import FIVE, Table, timed
+from benchmarks.harness import FIVE, Table, in_turns, timed
 from omloc.model.generate import random_points
 from omloc.reading.points import read_points
 from omloc.reading.read_options import ReadOptions
@@ -18,16 +19,8 @@ from omloc.reading.read_options import ReadOptions
 _OMLOC = str(Path(sys.executable).with_name("omloc"))
 
 
-def _in_turns(*commands: list[str]) -> list[float]:
-    """The best of nine runs each, taken in turns so that a busy moment hits all alike."""
-    rounds = [
-        [
-            timed(lambda c=command: subprocess.run(c, check=True, capture_output=True), 1)[0]
-            for command in commands
-        ]
-        for _ in range(9)
-    ]
-    return np.min(rounds, axis=0).tolist()
+def _running(*command: str, env: dict[str, str] | None = None) -> Callable[[], object]:
+    return partial(subprocess.run, command, check=True, capture_output=True, env=env)
 
 
 def startup() -> Table:
@@ -41,7 +34,8 @@ def startup() -> Table:
             cases.append((f"solve, {name}, n = 100", ["solve", str(path), *flags], "scipy.optimize"))
         for label, arguments, module in cases:
             statement = f"import {module}, click, rich"
-            ours, theirs = _in_turns([_OMLOC, *arguments], [sys.executable, "-c", statement])
+            runs = _running(_OMLOC, *arguments), _running(sys.executable, "-c", statement)
+            (ours, _), (theirs, _) = in_turns(*runs, rounds=9, repeats=1)
             table.add(label, ours, f"`{statement}`", theirs, ours / theirs, met=ours <= 1.5 * theirs)
     return table
 
@@ -52,8 +46,7 @@ def compiling() -> Table:
         path, empty_cache = Path(folder, "points.csv"), os.environ | {"NUMBA_CACHE_DIR": folder}
         np.savetxt(path, random_points(100, 2, 1), delimiter=",")
         for flags in ("--solver arrow", "--facilities 2"):
-            command = [_OMLOC, "solve", str(path), *flags.split()]
-            run = partial(subprocess.run, command, check=True, capture_output=True, env=empty_cache)
+            run = _running(_OMLOC, "solve", str(path), *flags.split(), env=empty_cache)
             table.add(f"`{flags}`", timed(run, 1)[0], timed(run, patience=5)[0], met=None)
     return table
 

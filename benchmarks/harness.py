@@ -28,6 +28,12 @@ def timed(work: Callable[[], Any], repeats: int = 7, patience: float = 2.0) -> t
     return min(times), answer
 
 
+def in_turns(*works: Callable[[], Any], rounds: int, repeats: int) -> list[tuple[float, Any]]:
+    """`timed` for each, the best of all rounds. Taking turns lets a busy moment hit all alike."""
+    turns = [[timed(work, repeats) for work in works] for _ in range(rounds)]
+    return [min(runs, key=lambda run: run[0]) for runs in zip(*turns, strict=True)]
+
+
 def _with_peak_memory(function: Callable[..., Any], arguments: Sequence[Any]) -> tuple[Any, float]:
     answer = function(*arguments)
     try:  # On Linux, ru_maxrss would include the parent's peak.

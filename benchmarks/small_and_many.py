@@ -2,6 +2,7 @@
 
 import subprocess
 import sys
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -10,14 +11,14 @@ from typing import Any
 import numpy as np
 
 import omloc
-from benchmarks.harness import FIVE, Table, disagreement, timed
+from benchmarks.harness import FIVE, Table, disagreement, in_turns, timed
 from omloc.model.generate import random_points
 
 _GROUPS, _GROUP_SIZE = 2000, 20
 
 
-def _direct(points: np.ndarray, name: str, repeats: int) -> tuple[float, omloc.Result]:
-    return timed(lambda: omloc.solve(points, method="direct", **FIVE[name]), repeats)
+def _direct(points: np.ndarray, name: str) -> Callable[[], omloc.Result]:
+    return partial(omloc.solve, points, method="direct", **FIVE[name])
 
 
 def small() -> Table:
@@ -25,30 +26,25 @@ def small() -> Table:
     points = random_points(100, 2, 1)
     x = points.mean(axis=0)
     for name in ("weber", "center", "kcentrum"):
-        one_pass = seconds = np.inf
-        for _ in range(100):  # In turns, since a shared machine's speed changes from second to second.
-            many_passes = timed(lambda: [np.linalg.norm(points - x, axis=1) for _ in range(200)], 5)[0]
-            latest, result = _direct(points, name, 5)
-            one_pass, seconds = min(one_pass, many_passes / 200), min(seconds, latest)
-        passes = seconds / one_pass
+        works = lambda: [np.linalg.norm(points - x, axis=1) for _ in range(200)], _direct(points, name)
+        (many_passes, _), (seconds, result) = in_turns(*works, rounds=100, repeats=5)
+        passes = 200 * seconds / many_passes
         table.add(name, seconds * 1e3, passes, met=result.status == "optimal" and passes <= 250)
     return table
 
 
-def _geomad(points: np.ndarray) -> tuple[float, np.ndarray]:
+def _geomad(points: np.ndarray) -> Callable[[], np.ndarray]:
     import geomad
 
     pixel = np.ascontiguousarray(points.T, dtype=np.float32)[None, None]
-    seconds, median = timed(lambda: geomad.nangeomedian_pcm(pixel, num_threads=1, nocheck=True), 5)
-    return seconds, median.ravel()
+    return lambda: geomad.nangeomedian_pcm(pixel, num_threads=1, nocheck=True).ravel()
 
 
-def _opencv(points: np.ndarray) -> tuple[float, np.ndarray]:
+def _opencv(points: np.ndarray) -> Callable[[], np.ndarray]:
     import cv2
 
     single = points.astype(np.float32)
-    seconds, (centre, _) = timed(lambda: cv2.minEnclosingCircle(single), 5)
-    return seconds, np.array(centre)
+    return lambda: np.array(cv2.minEnclosingCircle(single)[0])
 
 
 def single_precision() -> Table:
@@ -59,10 +55,7 @@ def single_precision() -> Table:
         ("center", 10**6, 2, "OpenCV", _opencv, np.max, 1.5),
     ):
         points = random_points(n, d, 1)
-        seconds = other = np.inf
-        for _ in range(20):  # In turns, as above.
-            (ours, result), (theirs, x) = _direct(points, name, 5), run(points)
-            seconds, other = min(seconds, ours), min(other, theirs)
+        (seconds, result), (other, x) = in_turns(_direct(points, name), run(points), rounds=20, repeats=5)
         difference = disagreement(result.objective, total(np.linalg.norm(points - x, axis=1)))
         met = result.status == "optimal" and seconds <= target * other and difference < 1e-3
         table.add(name, f"{n:,}", d, seconds, peer, other, seconds / other, f"{difference:.0e}", met=met)
